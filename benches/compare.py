@@ -1,0 +1,245 @@
+"""Time aggtools beside its peers, check that the answers agree, and print Markdown tables.
+
+`make bench` runs this with the programs and the peers on PATH. README.md has the method.
+"""
+
+import argparse
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from lengthen import shifted
+from measure import Failure, combine, run, warm_cache
+from peers import (
+    THREADS,
+    Answer,
+    BedtoolsMap,
+    ComputeMatrix,
+    GwseqProfile,
+    Peer,
+    Values,
+    read_genes,
+    script,
+)
+
+# We keep single precision, and deepTools prints six decimals.
+TOLERANCE = 1e-5
+# For the bins of a profile in which some rows have their edges one base from ours.
+SHIFTED_EDGE_TOLERANCE = 2e-3
+
+COPIES = 10
+# Peak memory varies a little with how the threads happen to interleave.
+MOST_GROWTH = 1.25
+
+SUMMARIES: dict[str, Callable[..., Values]] = {"mean": np.nanmean, "median": np.nanmedian}
+
+
+@dataclass(frozen=True)
+class Job:
+    signal: str
+    options: str
+    reduce: str
+    summarize: str
+    peers: Sequence[Peer]
+
+    def pipe(self) -> list[str]:
+        return [
+            "agg-orient genes.bed",
+            f"agg-bin -t {THREADS} {self.options} {self.signal}",
+            f"agg-reduce --method {self.reduce}",
+            f"agg-summarize --method {self.summarize}",
+        ]
+
+    def fused(self, extra: str = "", annotation: str = "genes.bed", signal: str = "") -> str:
+        return (
+            f"agg-profile -t {THREADS} {self.options} --reduce {self.reduce} "
+            f"--summarize {self.summarize} {extra} {annotation} {signal or self.signal}"
+        )
+
+
+JOBS = {
+    "tss": Job(
+        "chip.bw",
+        "-r 2000 -n 200",
+        "mean",
+        "mean",
+        [
+            ComputeMatrix("reference-point -a 2000 -b 2000 -bs 10"),
+            GwseqProfile(radius=2000, bin_size=10),
+        ],
+    ),
+    "scaled": Job(
+        "chip.bw",
+        "-r 2000 -n 40 -m 100",
+        "mean",
+        "mean",
+        [ComputeMatrix("scale-regions -a 2000 -b 2000 -m 5000 -bs 50", body=slice(40, 140))],
+    ),
+    "probes": Job(
+        "probes.sgr",
+        "-w 50 -r 2000 -n 40",
+        "median",
+        "median",
+        [BedtoolsMap(radius=2000, bin_size=50, probe_width=50, operation="median")],
+    ),
+}
+
+
+def numbers(cells: Iterable[str]) -> Values:
+    return np.array([np.nan if cell == "NA" else float(cell) for cell in cells])
+
+
+def read_matrix(path: Path) -> Values:
+    """Our reduced rows, in annotation order."""
+    with path.open() as matrix:
+        rows = (line.split() for line in matrix if not line.startswith("#"))
+        by_number = {int(row[6]): numbers(row[9:]) for row in rows}
+    return np.array([by_number[number] for number in sorted(by_number)])
+
+
+def require_close(what: str, ours: Values, theirs: Values, tolerance: float | Values) -> None:
+    if ours.shape != theirs.shape or np.isnan(ours).all():
+        raise Failure(f"{what}: we give {ours.shape} values or only NA, the peer {theirs.shape}")
+    differing = np.argwhere(~np.isclose(ours, theirs, tolerance, TOLERANCE, equal_nan=True))
+    if len(differing):
+        first = tuple(differing[0].tolist())
+        raise Failure(
+            f"{what}: {len(differing)} of {ours.size} values differ; "
+            f"at {first} we give {ours[first]}, the peer {theirs[first]}"
+        )
+
+
+def require_agreement(job: Job, label: str, answer: Answer, folder: Path) -> None:
+    output = run([job.fused(f"{answer.terms} --matrix ours.bed")], folder).output
+    our_profile = numbers(line.split()[1] for line in output.decode().splitlines())
+    if answer.values.ndim == 1:
+        require_close(f"{label}, profile", our_profile, answer.values, TOLERANCE)
+        return
+
+    our_rows, their_rows = read_matrix(folder / "ours.bed"), answer.values
+    their_profile = SUMMARIES[job.summarize](their_rows, axis=0)
+    tolerance: float | Values = TOLERANCE
+    if answer.excused is not None and our_rows.shape == their_rows.shape:
+        our_rows, their_rows = our_rows[~answer.excused], their_rows[~answer.excused]
+        tolerance = np.where(answer.excused.any(axis=0), SHIFTED_EDGE_TOLERANCE, TOLERANCE)
+    require_close(f"{label}, rows", our_rows, their_rows, TOLERANCE)
+    require_close(f"{label}, profile", our_profile, their_profile, tolerance)
+
+
+def compare(name: str, runs: int, folder: Path) -> list[list[str]]:
+    """One table row for each of the job's peers."""
+    job = JOBS[name]
+    warm_cache(folder / job.signal)
+    # Alternating spreads a passing load on the machine over both.
+    pairs = [(run(job.pipe(), folder), run([job.fused()], folder)) for _ in range(runs)]
+    pipe, fused = (combine(each) for each in zip(*pairs, strict=True))
+    if pipe.output != fused.output:
+        raise Failure("the pipe and agg-profile give different bytes")
+
+    rows = []
+    for peer in job.peers:
+        answer = peer.answer(folder)
+        require_agreement(job, peer.label, answer, folder)
+        row = [name, peer.label, f"{answer.seconds:.2f} s", f"{answer.megabytes:.0f} MB"]
+        for ours in (pipe, fused):
+            ratio = answer.seconds / ours.seconds
+            row += [f"{ours.seconds:.2f} s", f"{ratio:.1f}x", f"{max(ours.megabytes):.0f} MB"]
+        rows.append(row)
+    return rows
+
+
+def longer(folder: Path) -> list[list[str]]:
+    """Peak memory on the probes job, with its signal as it is and several times as long."""
+    job = JOBS["probes"]
+    genes = read_genes(folder / "genes.bed")
+    expected = run([job.fused()], folder).output
+    pipelines = {
+        "agg-bin": [f"agg-bin -t {THREADS} {job.options} -a spread.bed -", *job.pipe()[2:]],
+        "agg-profile": [job.fused(annotation="spread.bed", signal="-")],
+    }
+    peaks: dict[str, list[float]] = {program: [] for program in pipelines}
+    for copies in (1, COPIES):
+        # With the genes dealt over the copies, the whole signal matters and the profile stays.
+        with (folder / "spread.bed").open("w") as spread:
+            for number, gene in enumerate(genes):
+                start, end = (shifted(at, number % copies + 1) for at in (gene.start, gene.end))
+                strand = "-" if gene.minus else "+"
+                print(gene.chrom, start, end, gene.name, 0, strand, sep="\t", file=spread)
+        for program, stages in pipelines.items():
+            result = run([f"{script('lengthen.py')} {job.signal} {copies}", *stages], folder)
+            if result.output != expected:
+                raise Failure(f"{program} gives another profile from {copies} copies of the signal")
+            peaks[program].append(result.megabytes[1])
+
+    for program, (short, long) in peaks.items():
+        if long > short * MOST_GROWTH:
+            raise Failure(f"{program} grows from {short:.1f} MB to {long:.1f} MB")
+    return [[f"`{program}`", *(f"{peak:.1f} MB" for peak in peaks[program])] for program in peaks]
+
+
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    if rows:
+        print()
+        for row in (header, ["---"] * len(header), *rows):
+            print("|", " | ".join(row), "|")
+
+
+def parse_arguments() -> argparse.Namespace:
+    names = [*JOBS, "longer"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder that workloads.py wrote")
+    parser.add_argument("jobs", nargs="*", help=f"any of {', '.join(names)}; default: all")
+    parser.add_argument("--runs", type=int, default=5, help="of each of ours; default: 5")
+    arguments = parser.parse_args()
+    arguments.jobs = arguments.jobs or names
+    if unknown := [name for name in arguments.jobs if name not in names]:
+        parser.error(f"no job {unknown[0]}: choose from {', '.join(names)}")
+    if arguments.runs < 1:
+        parser.error("--runs must be at least 1")
+    if not (arguments.data / "genes.bed").exists():
+        parser.error(f"no genes.bed in {arguments.data}: run workloads.py first")
+    if not shutil.which("time"):
+        parser.error("GNU time is not on PATH (Debian: apt-get install time)")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    data = arguments.data.resolve()
+    # Otherwise the pipe would have more cores than the peers are given threads.
+    cores = sorted(os.sched_getaffinity(0))[:THREADS]
+    os.sched_setaffinity(0, cores)
+
+    speed, memory, status = [], [], 0
+    for name in arguments.jobs:
+        print(f"running {name}", file=sys.stderr)
+        with tempfile.TemporaryDirectory(dir=data.parent) as scratch:
+            folder = Path(scratch)
+            for path in data.iterdir():
+                (folder / path.name).symlink_to(path)
+            try:
+                if name == "longer":
+                    memory += longer(folder)
+                else:
+                    speed += compare(name, arguments.runs, folder)
+            except Failure as failure:
+                print(f"{name} FAILED: {failure}", file=sys.stderr)
+                status = 1
+
+    genes = len(read_genes(data / "genes.bed"))
+    print(f"{genes:,} genes, {len(cores)} cores; our times are medians of {arguments.runs} runs.")
+    header = ["Job", "Peer", "Time", "Memory"]
+    header += ["Pipe", "Speed-up", "Memory", "`agg-profile`", "Speed-up", "Memory"]
+    print_table(header, speed)
+    print_table(["Peak memory", "Signal as it is", f"{COPIES} times as long"], memory)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())
