@@ -1,0 +1,104 @@
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+MANDIR ?= $(PREFIX)/share/man
+BASH_COMPLETIONS ?= $(PREFIX)/share/bash-completion/completions
+ZSH_COMPLETIONS ?= $(PREFIX)/share/zsh/site-functions
+FISH_COMPLETIONS ?= $(PREFIX)/share/fish/vendor_completions.d
+
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+export CARGO_TARGET_DIR
+
+# Other people's files, which test-all reads and the project does not ship.
+DATA ?= ../shared/data
+
+# See benches/README.md. With no BENCH_JOBS, every job runs.
+BENCH_DIR ?= $(CARGO_TARGET_DIR)/bench
+BENCH_PYTHON ?= python3.12
+BENCH_SCALE ?= 1
+BENCH_JOBS ?=
+
+RELEASE := $(abspath $(CARGO_TARGET_DIR))/release
+PROGRAMS := $(sort $(patsubst src/bin/%.rs,%,$(wildcard src/bin/agg-*.rs)) \
+                   $(patsubst src/bin/%/main.rs,%,$(wildcard src/bin/agg-*/main.rs)))
+PAGES := $(wildcard man/*.[157])
+SHELL_SCRIPTS = .ci/run $(shell find benches examples tests -name '*.sh')
+PYTHON_SCRIPTS = $(shell find benches examples tests -name '*.py')
+
+.PHONY: all demo test test-all lint install uninstall man bench clean
+
+all:
+	$(CARGO) build --release --locked
+
+demo: export PATH := $(RELEASE):$(PATH)
+demo: all
+	agg-orient examples/genes.bed | agg-bin -r 1000 -n 10 examples/signal.bedgraph | agg-reduce | agg-summarize
+
+test:
+	$(CARGO) test --locked
+
+test-all:
+	@test -d "$(DATA)" || { echo "no folder $(DATA): run make test-all DATA=FOLDER" >&2; exit 1; }
+	AGG_TEST_DATA="$$(cd "$(DATA)" && pwd)" $(CARGO) test --locked --test peers -- --ignored
+	mandoc -Tlint man/*.[157]
+
+lint:
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	shellcheck $(SHELL_SCRIPTS)
+	ruff check $(PYTHON_SCRIPTS)
+	ruff format --check $(PYTHON_SCRIPTS)
+	mypy --strict --config-file benches/mypy.ini $(PYTHON_SCRIPTS)
+
+install: all
+	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(BASH_COMPLETIONS)" \
+	    "$(DESTDIR)$(ZSH_COMPLETIONS)" "$(DESTDIR)$(FISH_COMPLETIONS)"
+	set -e; umask 022; for program in $(PROGRAMS); do \
+	    install -m 755 "$(RELEASE)/$$program" "$(DESTDIR)$(BINDIR)"; \
+	    "$(RELEASE)/$$program" --generate bash > "$(DESTDIR)$(BASH_COMPLETIONS)/$$program"; \
+	    "$(RELEASE)/$$program" --generate zsh > "$(DESTDIR)$(ZSH_COMPLETIONS)/_$$program"; \
+	    "$(RELEASE)/$$program" --generate fish > "$(DESTDIR)$(FISH_COMPLETIONS)/$$program.fish"; \
+	done
+	set -e; for page in $(PAGES); do \
+	    install -d "$(DESTDIR)$(MANDIR)/man$${page##*.}"; \
+	    install -m 644 "$$page" "$(DESTDIR)$(MANDIR)/man$${page##*.}"; \
+	done
+
+uninstall:
+	set -e; for program in $(PROGRAMS); do \
+	    rm -f "$(DESTDIR)$(BINDIR)/$$program" "$(DESTDIR)$(BASH_COMPLETIONS)/$$program" \
+	        "$(DESTDIR)$(ZSH_COMPLETIONS)/_$$program" "$(DESTDIR)$(FISH_COMPLETIONS)/$$program.fish"; \
+	done
+	set -e; for page in $(notdir $(PAGES)); do \
+	    rm -f "$(DESTDIR)$(MANDIR)/man$${page##*.}/$$page"; \
+	done
+
+# Each page takes its options from the table that the program parses with.
+BEGIN_OPTIONS := ^\.\\" BEGIN OPTIONS: written by make man$$
+END_OPTIONS := ^\.\\" END OPTIONS$$
+
+man: all
+	@set -e; draft="$(RELEASE)/page.draft"; for program in $(PROGRAMS); do \
+	    page="man/$$program.1"; \
+	    grep -q '$(BEGIN_OPTIONS)' "$$page" && grep -q '$(END_OPTIONS)' "$$page" || \
+	        { echo "$$page needs a BEGIN OPTIONS and an END OPTIONS line" >&2; exit 1; }; \
+	    sed '/$(BEGIN_OPTIONS)/q' "$$page" > "$$draft"; \
+	    "$(RELEASE)/$$program" --generate man >> "$$draft"; \
+	    sed -n '/$(END_OPTIONS)/,$$p' "$$page" >> "$$draft"; \
+	    cmp -s "$$draft" "$$page" || { cp "$$draft" "$$page"; echo "updated $$page"; }; \
+	done
+
+bench: export PATH := $(RELEASE):$(abspath $(BENCH_DIR))/venv/bin:$(PATH)
+bench: all $(BENCH_DIR)/venv/requirements.txt
+	$(BENCH_DIR)/venv/bin/python benches/workloads.py $(BENCH_DIR)/data $(BENCH_SCALE)
+	$(BENCH_DIR)/venv/bin/python benches/compare.py $(BENCH_DIR)/data $(BENCH_JOBS)
+
+# The copy records what was installed, and exists only if that succeeded.
+$(BENCH_DIR)/venv/requirements.txt: benches/requirements.txt
+	test -x $(@D)/bin/pip || $(BENCH_PYTHON) -m venv $(@D)
+	env -u CARGO_TARGET_DIR $(@D)/bin/pip install --quiet --requirement $<
+	cp $< $@
+
+clean:
+	$(CARGO) clean
+	rm -rf .mypy_cache .ruff_cache benches/__pycache__
