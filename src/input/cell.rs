@@ -1,0 +1,159 @@
+//! One field as a coordinate, score, strand or label, in the spellings that people use.
+
+use bstr::ByteSlice;
+
+use crate::model::feature::Strand;
+use crate::model::{LARGEST_POSITION, Label, Position, value};
+use crate::support::error::{Error, Result, quote};
+
+/// The minus sign, en dash and em dash of UTF-8, then the two dashes of Windows code pages.
+const DASHES: [&[u8]; 5] = [b"\xe2\x88\x92", b"\xe2\x80\x93", b"\xe2\x80\x94", b"\x96", b"\x97"];
+const MISSING: [&[u8]; 8] = [b"", b".", b"NA", b"nan", b"-nan", b"N/A", b"#N/A", b"null"];
+
+/// The plain digits that `text` starts with, and the bytes they take. It stops after twelve,
+/// which are always within [`LARGEST_POSITION`].
+#[inline]
+pub fn digits_prefix(text: &[u8]) -> Option<(Position, usize)> {
+    let (mut number, mut length) = (0, 0);
+    for digit in text.iter().take(12).map(|byte| byte.wrapping_sub(b'0')) {
+        if digit > 9 {
+            break;
+        }
+        number = 10 * number + Position::from(digit);
+        length += 1;
+    }
+    (length > 0).then_some((number, length))
+}
+
+/// A whole number from 0 to the limit. `role` names it in the error.
+pub fn coordinate(field: &[u8], role: &str) -> Result<Position> {
+    if let Some((number, length)) = digits_prefix(field)
+        && length == field.len()
+    {
+        return Ok(number);
+    }
+    let number = match is_grouped(field, b',') {
+        true => fast_float2::parse::<f64, _>(field.replace(",", "")),
+        false => fast_float2::parse(field),
+    };
+    let problem = match number {
+        _ if is_grouped(field, b'.') && field.ends_with(b".000") => {
+            "may or may not have a thousands separator; write it as plain digits"
+        }
+        Ok(number) if number < 0.0 => "is negative; coordinates count from 0",
+        Ok(number) if number > LARGEST_POSITION as f64 => "is over the limit of 2^40",
+        Ok(number) if number.fract() == 0.0 => return Ok(number as Position),
+        _ => "is not a whole number; correct or remove it",
+    };
+    Err(Error::data(format_args!("{role} {} {problem}", quote(field))))
+}
+
+/// A signal's value: NaN if the field says that there is none.
+pub fn score(field: &[u8]) -> Result<f64> {
+    if let Some(value) = value::parse(field) {
+        return Ok(value);
+    }
+    if is_missing(field) {
+        return Ok(f64::NAN);
+    }
+    let plain = plain_number(field);
+    let problem = match value::parse(&plain) {
+        Some(_) if is_grouped(without_sign(field), b',') => {
+            "has a comma that may mark decimals or thousands; write decimals with a point"
+        }
+        Some(value) => return Ok(value),
+        None if is_number(field) => "is infinite or beyond 1e100; remove it, or write NA",
+        None => "is not a number; correct it, or write NA for a missing one",
+    };
+    Err(Error::data(format_args!("value {} {problem}", quote(field))))
+}
+
+pub fn is_missing(field: &[u8]) -> bool {
+    MISSING.iter().any(|missing| field.eq_ignore_ascii_case(missing))
+}
+
+/// Whether the field is meant as a number, even one that [`score`] or [`coordinate`] refuses.
+pub fn is_number(field: &[u8]) -> bool {
+    is_grouped(field, b',')
+        || fast_float2::parse::<f64, _>(plain_number(field)).is_ok_and(|number| !number.is_nan())
+}
+
+pub fn strand(field: &[u8]) -> Option<Strand> {
+    let is = |words: &[&str]| words.iter().any(|word| field.eq_ignore_ascii_case(word.as_bytes()));
+    match field {
+        b"+" | b"1" | b"+1" | b"1.0" => Some(Strand::Plus),
+        b"-" => Some(Strand::Minus),
+        b"*" | b"0" | b"0.0" | b"?" => Some(Strand::Unknown),
+        _ if is_missing(field) => Some(Strand::Unknown),
+        _ if matches!(after_minus(field), Some(b"" | b"1" | b"1.0")) => Some(Strand::Minus),
+        _ if is(&["plus", "forward"]) => Some(Strand::Plus),
+        _ if is(&["minus", "reverse"]) => Some(Strand::Minus),
+        _ => None,
+    }
+}
+
+/// Text that can stand in one column of a stream.
+pub fn label(field: &[u8]) -> Label {
+    if field.is_empty() {
+        return Label::from_slice(b".");
+    }
+    if field.find_byteset(b"\t\n\r\"").is_none() {
+        return Label::from_slice(field);
+    }
+    let escapes = [("\t", "\\t"), ("\n", "\\n"), ("\r", "\\r"), ("\"\"", "\"")];
+    escapes.iter().fold(field.to_vec(), |text, (from, to)| text.replace(from, to)).into()
+}
+
+fn after_minus(field: &[u8]) -> Option<&[u8]> {
+    field.strip_prefix(b"-").or_else(|| DASHES.iter().find_map(|dash| field.strip_prefix(*dash)))
+}
+
+fn without_sign(field: &[u8]) -> &[u8] {
+    after_minus(field).or(field.strip_prefix(b"+")).unwrap_or(field)
+}
+
+/// With an ASCII minus and a decimal point.
+fn plain_number(field: &[u8]) -> Vec<u8> {
+    let signed = after_minus(field).map_or(field.to_vec(), |rest| [b"-", rest].concat());
+    signed.replace(",", ".")
+}
+
+/// Whether the digits stand in groups of three, as in `1,234,567`.
+fn is_grouped(field: &[u8], separator: u8) -> bool {
+    let mut groups = field.split(|byte| *byte == separator);
+    let digits = |group: &[u8]| group.iter().all(u8::is_ascii_digit);
+    let leads = |group: &[u8]| matches!(group, [b'1'..=b'9', ..]) && group.len() <= 3;
+    field.contains(&separator)
+        && groups.next().is_some_and(|group| leads(group) && digits(group))
+        && groups.all(|group| group.len() == 3 && digits(group))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn coordinates_as_people_write_them() {
+        for text in ["100000", "1e+05", "1E5", "100000.0", "100,000", "+100000"] {
+            assert_eq!(coordinate(text.as_bytes(), "start").unwrap(), 100_000, "{text}");
+        }
+        assert_eq!(coordinate(b"1099511627776", "start").unwrap(), 1 << 40);
+        for text in ["", "1.5", "-1", "nan", "inf", "12x", "100.000", "1,5", "1099511627777"] {
+            assert!(coordinate(text.as_bytes(), "start").is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn scores_as_people_write_them() {
+        for text in ["-2.5", "-2,5", "\u{2212}2.5", "-25e-1"] {
+            assert_eq!(score(text.as_bytes()).unwrap(), -2.5, "{text}");
+        }
+        assert_eq!(score(b"0,125").unwrap(), 0.125);
+        for text in ["", ".", "NA", "NaN"] {
+            assert!(score(text.as_bytes()).unwrap().is_nan(), "{text}");
+        }
+        for text in ["1,234", "-1,234", "1,234.5", "inf", "-Inf", "2.5.1", "high"] {
+            assert!(score(text.as_bytes()).is_err(), "{text}");
+        }
+    }
+}

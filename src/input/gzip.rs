@@ -1,0 +1,61 @@
+//! gzip and bgzip, with a missing end reported in plain words.
+
+use std::io::{self, BufReader, ErrorKind, Read};
+
+use flate2::bufread::MultiGzDecoder;
+
+use super::Bytes;
+
+/// The empty block that ends every bgzip file.
+const BGZF_END: [u8; 28] =
+    *b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
+
+pub fn is_gzip(head: &[u8]) -> bool {
+    head.starts_with(b"\x1f\x8b")
+}
+
+pub fn decoder(head: &[u8], bytes: Bytes) -> Bytes {
+    let blocked =
+        head.get(3).is_some_and(|flags| flags & 4 != 0) && head.get(12..14) == Some(b"BC");
+    let compressed = BufReader::with_capacity(64 << 10, Remembering { bytes, tail: Vec::new() });
+    Box::new(Gzip { decoder: MultiGzDecoder::new(compressed), blocked })
+}
+
+struct Gzip {
+    decoder: MultiGzDecoder<BufReader<Remembering>>,
+    /// A bgzip file that is cut between two blocks is still valid gzip. Only its end tells.
+    blocked: bool,
+}
+
+impl Read for Gzip {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let damaged = |what: &str| io::Error::other(format!("{what}; copy or make the file again"));
+        match self.decoder.read(buffer) {
+            Ok(0) if self.blocked && self.decoder.get_ref().get_ref().tail != BGZF_END => {
+                Err(damaged("the bgzip data is cut off before its end-of-file block"))
+            }
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                Err(damaged("the gzip data is cut off"))
+            }
+            Err(error) if error.raw_os_error().is_none() => {
+                Err(damaged(&format!("the gzip data is corrupt ({error})")))
+            }
+            result => result,
+        }
+    }
+}
+
+/// A reader that keeps the last few bytes it gave.
+struct Remembering {
+    bytes: Bytes,
+    tail: Vec<u8>,
+}
+
+impl Read for Remembering {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer)?;
+        self.tail.extend_from_slice(&buffer[count.saturating_sub(BGZF_END.len())..count]);
+        self.tail.drain(..self.tail.len().saturating_sub(BGZF_END.len()));
+        Ok(count)
+    }
+}

@@ -1,0 +1,25 @@
+//! The stages behind the `agg-*` programs. The programs and their streams are the interface:
+//! nothing here is a stable API, so every module is hidden from the documentation.
+//!
+//! Each module imports only from those above it.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `support` | errors, messages, threads with ordered results |
+//! | `model` | features, bin geometry, cells, the precision of values |
+//! | `input` | from a path to lines and fields, as people save them |
+//! | `output` | standard output, or a file that appears whole or not at all |
+//! | `stream` | the text between stages |
+//! | `annotation` | any annotation as features |
+//! | `signal` | any signal as sorted records, in batches |
+//! | `stage` | orient, bin, reduce and summarize, on typed rows |
+//! | `cli` | one table of options per stage; help, manual and completions from it |
+//!
+//! A file in `src/bin` reads its options and joins a reader, a stage and a writer.
+
+#[doc(hidden)]
+pub mod input;
+#[doc(hidden)]
+pub mod model;
+#[doc(hidden)]
+pub mod support;

@@ -1,0 +1,201 @@
+//! Where the bins lie. All distances run along the feature, 5' to 3'.
+//!
+//! ```text
+//!                     anchor
+//!          | -2 | -1 |  0 |  1 |
+//!
+//!                    5'                                     3'
+//!          | -2 | -1 |  0 |     1     |     2     |  3 |  4 |  5 |  6 |
+//!           upstream  unscaled      scaled         unscaled  downstream
+//! ```
+//!
+//! Edges are rounded toward the end they are measured from, never toward the chromosome's
+//! start, so both strands get the same bins.
+
+use std::ops::Range;
+
+use super::Position;
+
+pub const MOST_BINS: usize = 1_000_000;
+
+/// `bins` bins over `bases` bases.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Zone {
+    pub bases: Position,
+    pub bins: usize,
+}
+
+impl Zone {
+    /// `floor(k * bases / bins)` for k = 0, 1, 2..., without a division for each.
+    fn edges(self) -> impl Iterator<Item = Position> {
+        let bins = self.bins.max(1) as Position;
+        let (step, remainder) = (self.bases / bins, self.bases % bins);
+        let (mut edge, mut carried) = (0, 0);
+        (0..usize::MAX).map(move |_| {
+            let current = edge;
+            carried += remainder;
+            let carry = Position::from(carried >= bins);
+            carried -= carry * bins;
+            edge += step + carry;
+            current
+        })
+    }
+
+    fn edge(self, index: usize) -> Position {
+        index as Position * self.bases / self.bins.max(1) as Position
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Geometry {
+    pub upstream: Zone,
+    pub unscaled_5p: Zone,
+    /// Scaled bins. With none, the flanks meet at the anchor.
+    pub body_bins: usize,
+    pub unscaled_3p: Zone,
+    pub downstream: Zone,
+    /// Flank bins are as wide as body bins, and the flanks' `bases` mean nothing.
+    pub scale_flanks: bool,
+}
+
+/// A bin's place, for people: in bases from the anchor or the nearer end, or in percent.
+#[derive(Debug, PartialEq)]
+pub struct Extent {
+    pub region: &'static str,
+    pub from: f64,
+    pub to: f64,
+}
+
+impl Geometry {
+    pub fn bins(&self) -> usize {
+        self.inner_bins().end + self.downstream.bins
+    }
+
+    pub fn bin_numbers(&self) -> Range<i64> {
+        let first = -(self.upstream.bins as i64);
+        first..first + self.bins() as i64
+    }
+
+    /// The bins between the feature's ends, as indices into a row.
+    pub fn inner_bins(&self) -> Range<usize> {
+        let inner = self.unscaled_5p.bins + self.body_bins + self.unscaled_3p.bins;
+        self.upstream.bins..self.upstream.bins + inner
+    }
+
+    /// Whether the unscaled ends leave nothing to scale. The inner bins then do not exist.
+    pub fn is_too_short(&self, length: Position) -> bool {
+        let unscaled = self.unscaled_5p.bases + self.unscaled_3p.bases;
+        unscaled > 0 && length <= unscaled
+    }
+
+    /// Distances from the 5' end that hold every base which a feature's bins read.
+    pub fn reach(&self, length: Position, anchor: Position) -> Range<Position> {
+        let (first, last) = self.ends(length, anchor);
+        let (upstream, downstream) = self.flanks(length);
+        let end = last + downstream.edge(self.downstream.bins);
+        // A last bin of no width reads one base further.
+        first - upstream.edge(self.upstream.bins)..end + 1
+    }
+
+    /// Sets `edges` to the distance from the 5' end of each bin's start, and of the last one's end.
+    pub fn edges(&self, length: Position, anchor: Position, edges: &mut Vec<Position>) {
+        let (first, last) = self.ends(length, anchor);
+        let (upstream, downstream) = self.flanks(length);
+        let forward = |edges: &mut Vec<Position>, zone: Zone, from: Position, count: usize| {
+            edges.extend(zone.edges().take(count).map(|edge| from + edge));
+        };
+        let backward = |edges: &mut Vec<Position>, zone: Zone, from: Position, count: usize| {
+            let before = edges.len();
+            edges.extend(zone.edges().skip(1).take(count).map(|edge| from - edge));
+            edges[before..].reverse();
+        };
+        edges.clear();
+        backward(edges, upstream, first, self.upstream.bins);
+        if self.is_too_short(length) {
+            edges.resize(self.inner_bins().end, first);
+        } else {
+            let bases = length - self.unscaled_5p.bases - self.unscaled_3p.bases;
+            let body = Zone { bases, bins: self.body_bins };
+            forward(edges, self.unscaled_5p, first, self.unscaled_5p.bins);
+            forward(edges, body, first + self.unscaled_5p.bases, body.bins);
+            backward(edges, self.unscaled_3p, last, self.unscaled_3p.bins);
+        }
+        forward(edges, downstream, last, self.downstream.bins + 1);
+    }
+
+    /// Each bin's extent, from the most upstream.
+    pub fn extents(&self) -> Vec<Extent> {
+        let percent = |edge: i64| 100.0 * edge as f64 / self.body_bins as f64;
+        let bases = |zone: Zone, edge: i64| {
+            (edge.signum() * zone.edge(edge.unsigned_abs() as usize)) as f64
+        };
+        let flank = |zone: Zone, edge: i64, percent_at_end: f64| match self.scale_flanks {
+            true => percent_at_end + percent(edge),
+            false => bases(zone, edge),
+        };
+        let mut extents = Vec::with_capacity(self.bins());
+        let mut add = |region, bins: Range<i64>, edge: &dyn Fn(i64) -> f64| {
+            extents.extend(bins.map(|bin| Extent { region, from: edge(bin), to: edge(bin + 1) }));
+        };
+        let after = |zone: Zone| 0..zone.bins as i64;
+        let before = |zone: Zone| -(zone.bins as i64)..0;
+        add("upstream", before(self.upstream), &|edge| flank(self.upstream, edge, 0.0));
+        add("unscaled_5p", after(self.unscaled_5p), &|edge| bases(self.unscaled_5p, edge));
+        add("body", 0..self.body_bins as i64, &percent);
+        add("unscaled_3p", before(self.unscaled_3p), &|edge| bases(self.unscaled_3p, edge));
+        add("downstream", after(self.downstream), &|edge| flank(self.downstream, edge, 100.0));
+        extents
+    }
+
+    /// Where the upstream flank ends and the downstream one starts.
+    fn ends(&self, length: Position, anchor: Position) -> (Position, Position) {
+        if self.body_bins == 0 { (anchor, anchor) } else { (0, length) }
+    }
+
+    /// The zones that space the edges of the two flanks.
+    fn flanks(&self, length: Position) -> (Zone, Zone) {
+        let body = Zone { bases: length, bins: self.body_bins };
+        if self.scale_flanks { (body, body) } else { (self.upstream, self.downstream) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn flanked(bases: Position, bins: usize, body_bins: usize) -> Geometry {
+        let flank = Zone { bases, bins };
+        Geometry { upstream: flank, downstream: flank, body_bins, ..Geometry::default() }
+    }
+
+    fn edges(geometry: &Geometry, length: Position, anchor: Position) -> Vec<Position> {
+        let mut edges = Vec::new();
+        geometry.edges(length, anchor, &mut edges);
+        edges
+    }
+
+    #[test]
+    fn flank_edges_round_toward_the_anchor() {
+        assert_eq!(edges(&flanked(10, 3, 0), 500, 100), [90, 94, 97, 100, 103, 106, 110]);
+    }
+
+    #[test]
+    fn body_edges_round_toward_the_five_prime_end() {
+        assert_eq!(edges(&flanked(5, 1, 4), 10, 7), [-5, 0, 2, 5, 7, 10, 15]);
+        assert_eq!(edges(&flanked(0, 0, 4), 2, 0), [0, 0, 1, 1, 2]);
+    }
+
+    #[test]
+    fn scaled_flanks_follow_the_body() {
+        let geometry = Geometry { scale_flanks: true, ..flanked(0, 2, 4) };
+        assert_eq!(edges(&geometry, 10, 0), [-5, -2, 0, 2, 5, 7, 10, 12, 15]);
+    }
+
+    #[test]
+    fn unscaled_ends_keep_their_size() {
+        let (unscaled_5p, unscaled_3p) = (Zone { bases: 10, bins: 2 }, Zone { bases: 5, bins: 1 });
+        let geometry = Geometry { unscaled_5p, unscaled_3p, ..flanked(5, 1, 2) };
+        assert_eq!(edges(&geometry, 100, 0), [-5, 0, 5, 10, 52, 95, 100, 105]);
+        assert!(geometry.is_too_short(15) && !geometry.is_too_short(16));
+    }
+}

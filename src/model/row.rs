@@ -1,0 +1,78 @@
+//! What one feature's bins hold, before and after they are reduced.
+
+use std::ops::Range;
+
+use super::Label;
+
+/// The part of one signal record that lies in one bin.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Probe {
+    pub value: f64,
+    pub bases: u64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cell {
+    /// There is no such place.
+    Absent,
+    /// Final already, as a count is.
+    Number(f64),
+    /// These of the row's probes, in genomic order. Neighbouring cells may share them.
+    Probes(Range<usize>),
+}
+
+/// One feature's cells, from the most upstream bin. One of these is reused for many features.
+#[derive(Default)]
+pub struct BinnedRow {
+    pub cells: Vec<Cell>,
+    pub probes: Vec<Probe>,
+}
+
+impl BinnedRow {
+    pub fn clear(&mut self) {
+        self.cells.clear();
+        self.probes.clear();
+    }
+}
+
+/// Which feature and track a row belongs to.
+#[derive(Clone, Debug)]
+pub struct RowKey {
+    pub track: Label,
+    pub group: Label,
+    pub row: u64,
+}
+
+/// Reduced rows of equal width, one value per bin.
+#[derive(Default)]
+pub struct Matrix {
+    pub keys: Vec<RowKey>,
+    pub values: Vec<f64>,
+}
+
+impl Matrix {
+    pub fn rows(&self) -> impl Iterator<Item = (&RowKey, &[f64])> {
+        let bins = self.values.len().checked_div(self.keys.len()).unwrap_or(0);
+        self.keys.iter().zip(self.values.chunks_exact(bins.max(1)))
+    }
+}
+
+/// One bin across features. What was not asked for, or does not exist, is NaN.
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    pub value: f64,
+    /// Features with a value in the bin.
+    pub count: u64,
+    pub deviation: f64,
+    pub standard_error: f64,
+    /// The 95% interval.
+    pub low: f64,
+    pub high: f64,
+}
+
+/// The answer for one track and group.
+pub struct Profile {
+    pub track: Label,
+    pub group: Label,
+    pub bins: Vec<Estimate>,
+}

@@ -1,0 +1,92 @@
+//! The precision of values, and their text.
+//!
+//! A value is an `f64` that holds either a single-precision number or a whole one, and NaN
+//! where there is none. Every stage rounds its results with [`round`], and [`parse`] undoes
+//! [`write`] exactly. That is why a pipe and the fused program agree to the byte.
+
+/// Below this, single precision holds every whole number.
+const SINGLE_EXACT: f32 = (1u32 << 24) as f32;
+/// Below this, double precision does.
+const DOUBLE_EXACT: f64 = (1u64 << 53) as f64;
+/// Refusing larger numbers keeps every sum and square finite.
+pub const LARGEST: f64 = 1e100;
+
+#[inline]
+pub fn round(number: f64) -> f64 {
+    let single = number as f32;
+    let keep = single.abs() >= SINGLE_EXACT && (is_whole(number) || single.is_infinite());
+    if keep { number } else { f64::from(single) }
+}
+
+#[inline]
+fn is_whole(number: f64) -> bool {
+    number.abs() < DOUBLE_EXACT && number as i64 as f64 == number
+}
+
+/// The finite number that `text` starts with, and the bytes it takes.
+#[inline]
+pub fn parse_prefix(text: &[u8]) -> Option<(f64, usize)> {
+    let (single, length) = fast_float2::parse_partial::<f32, _>(text).ok()?;
+    if single.abs() < SINGLE_EXACT {
+        return Some((f64::from(single), length));
+    }
+    let double: f64 = fast_float2::parse(&text[..length]).ok()?;
+    (double.abs() <= LARGEST).then(|| (round(double), length))
+}
+
+pub fn parse(text: &[u8]) -> Option<f64> {
+    parse_prefix(text).filter(|(_, length)| *length == text.len()).map(|(value, _)| value)
+}
+
+/// Appends a rounded value in its shortest form.
+#[inline]
+pub fn write(text: &mut Vec<u8>, value: f64) {
+    if is_whole(value) {
+        write_integer(text, value as i64);
+    } else if value.is_nan() {
+        text.extend_from_slice(b"NA");
+    } else if (value as f32).is_finite() {
+        text.extend_from_slice(ryu::Buffer::new().format_finite(value as f32).as_bytes());
+    } else {
+        text.extend_from_slice(ryu::Buffer::new().format(value).as_bytes());
+    }
+}
+
+#[inline]
+pub fn write_integer(text: &mut Vec<u8>, integer: impl itoa::Integer) {
+    text.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn text_of(number: f64) -> String {
+        let mut text = Vec::new();
+        write(&mut text, round(number));
+        String::from_utf8(text).unwrap()
+    }
+
+    #[test]
+    fn numbers_print_in_their_shortest_form() {
+        let numbers = [2.3, 4.0, -0.0, 2.0 / 3.0, 16_777_217.0, 1e20, 1e-7, 6e38, f64::NAN];
+        let texts = ["2.3", "4", "0", "0.6666667", "16777217", "1e20", "1e-7", "6e38", "NA"];
+        assert_eq!(numbers.map(text_of), texts);
+    }
+
+    #[test]
+    fn text_loses_nothing() {
+        let singles = (0..=u32::MAX).step_by(9973).map(f32::from_bits);
+        // This one comes back wrong when it is parsed by way of double precision.
+        for single in singles.chain([7.038531e-26]).filter(|single| single.is_finite()) {
+            assert_eq!(parse(text_of(single.into()).as_bytes()), Some(single.into()));
+        }
+    }
+
+    #[test]
+    fn only_whole_finite_texts_parse() {
+        for text in ["", "inf", "nan", "1e101", "1.5x", "-", "."] {
+            assert_eq!(parse(text.as_bytes()), None, "{text}");
+        }
+    }
+}

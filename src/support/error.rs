@@ -1,0 +1,75 @@
+//! The one error type: a finished sentence for the user, and what the caller can do about it.
+
+use std::fmt::{self, Display};
+use std::io;
+
+use bstr::ByteSlice;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// The command line is wrong.
+    Usage,
+    /// An input is wrong, or reading or writing failed.
+    Data,
+    /// A signal cannot be swept as it comes, but could be after sorting.
+    Unsorted,
+    /// The reader of our output has left, as `head` does.
+    ClosedPipe,
+}
+
+#[derive(Debug)]
+pub struct Error {
+    pub kind: ErrorKind,
+    message: Box<str>,
+}
+
+impl Error {
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, message: message.to_string().into() }
+    }
+
+    pub fn usage(message: impl Display) -> Self {
+        Self::new(ErrorKind::Usage, message)
+    }
+
+    pub fn data(message: impl Display) -> Self {
+        Self::new(ErrorKind::Data, message)
+    }
+
+    /// A failed system call, as in `Error::io("read", "a.bed", error)`.
+    pub fn io(verb: &str, file: impl Display, error: io::Error) -> Self {
+        Self::data(format_args!("cannot {verb} {file}: {error}"))
+    }
+
+    pub fn in_file(self, file: impl Display) -> Self {
+        Self::new(self.kind, format_args!("{file}: {self}"))
+    }
+
+    pub fn at_line(self, file: impl Display, line: u64) -> Self {
+        self.in_file(format_args!("{file}, line {line}"))
+    }
+
+    pub fn with_hint(self, hint: impl Display) -> Self {
+        Self::new(self.kind, format_args!("{self}; {hint}"))
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Text from a file, made short and safe enough to stand in a one-line message.
+pub fn quote(text: &[u8]) -> String {
+    const LONGEST: usize = 80;
+    let printable = |character: char| if character.is_control() { ' ' } else { character };
+    let shown: String = text.chars().take(LONGEST).map(printable).collect();
+    let rest = if text.chars().nth(LONGEST).is_some() { "..." } else { "" };
+    format!("'{shown}{rest}'")
+}

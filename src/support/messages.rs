@@ -1,0 +1,65 @@
+//! Standard error: notes under the program's name, and a progress line on a terminal.
+
+use std::fmt::Display;
+use std::io::{IsTerminal, Write, stderr};
+use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+/// Quick runs show no progress at all.
+const QUIET_START: Duration = Duration::from_secs(1);
+const ERASE_LINE: &str = "\r\x1b[K";
+
+struct Console {
+    program: &'static str,
+    terminal: bool,
+    started: Instant,
+    progress_drawn: Mutex<Option<Instant>>,
+}
+
+static CONSOLE: OnceLock<Console> = OnceLock::new();
+
+pub fn start(program: &'static str) {
+    CONSOLE.get_or_init(|| Console {
+        program,
+        terminal: stderr().is_terminal(),
+        started: Instant::now(),
+        progress_drawn: Mutex::new(None),
+    });
+}
+
+pub fn note(message: impl Display) {
+    clear_progress();
+    let program = CONSOLE.get().map_or("aggtools", |console| console.program);
+    print(&format!("{program}: {message}\n"));
+}
+
+/// Redraws the progress line if it is older than `patience`. A caller with less to tell
+/// passes more patience, and so yields to one with more.
+pub fn progress(patience: Duration, message: impl Display) {
+    let Some(console) = CONSOLE.get().filter(|console| console.terminal) else { return };
+    let Ok(mut drawn) = console.progress_drawn.lock() else { return };
+    if drawn.unwrap_or(console.started + QUIET_START).elapsed() > patience {
+        print(&format!("{ERASE_LINE}{}: {message}", console.program));
+        *drawn = Some(Instant::now());
+    }
+}
+
+pub fn clear_progress() {
+    if let Some(console) = CONSOLE.get()
+        && let Ok(mut drawn) = console.progress_drawn.lock()
+        && drawn.take().is_some()
+    {
+        print(ERASE_LINE);
+    }
+}
+
+/// "1 feature", "2 features".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// One write, so that the stages of a pipe do not interleave their words.
+fn print(text: &str) {
+    // With standard error gone there is nowhere left to complain.
+    let _ = stderr().write_all(text.as_bytes());
+}

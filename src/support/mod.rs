@@ -1,0 +1,24 @@
+//! What every layer uses, and which knows nothing of genomics.
+
+pub mod error;
+pub mod messages;
+pub mod workers;
+
+/// A value that users pick by name from a fixed list.
+pub trait Choice: Copy + PartialEq + 'static {
+    /// Each name with its value. A value's first name is the one that messages use.
+    const CHOICES: &'static [(&'static str, Self)];
+
+    fn name(self) -> &'static str {
+        Self::CHOICES.iter().find(|(_, choice)| *choice == self).map_or("", |(name, _)| name)
+    }
+
+    fn names() -> Vec<&'static str> {
+        Self::CHOICES.iter().map(|(name, _)| *name).collect()
+    }
+
+    fn from_name(name: &str) -> Option<Self> {
+        let found = Self::CHOICES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        found.map(|(_, choice)| *choice)
+    }
+}
