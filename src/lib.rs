@@ -22,4 +22,8 @@ pub mod input;
 #[doc(hidden)]
 pub mod model;
 #[doc(hidden)]
+pub mod output;
+#[doc(hidden)]
+pub mod stream;
+#[doc(hidden)]
 pub mod support;

@@ -92,6 +92,13 @@ pub fn strand(field: &[u8]) -> Option<Strand> {
     }
 }
 
+pub fn chromosome(field: &[u8]) -> Result<Label> {
+    if field.is_empty() {
+        return Err(Error::data("the chromosome's name is empty; fill it in, or remove the row"));
+    }
+    Ok(label(field))
+}
+
 /// Text that can stand in one column of a stream.
 pub fn label(field: &[u8]) -> Label {
     if field.is_empty() {

@@ -51,9 +51,8 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    pub fn rows(&self) -> impl Iterator<Item = (&RowKey, &[f64])> {
-        let bins = self.values.len().checked_div(self.keys.len()).unwrap_or(0);
-        self.keys.iter().zip(self.values.chunks_exact(bins.max(1)))
+    pub fn bins(&self) -> usize {
+        self.values.len().checked_div(self.keys.len()).unwrap_or(0)
     }
 }
 

@@ -1,0 +1,102 @@
+//! The bins stream: `chrom start end name score strand row group track`, then a cell per bin.
+
+use memchr::memchr_iter;
+
+use super::features::{LEADING_NAMES, write_leading};
+use super::header::Header;
+use super::layout::{Claim, Claims};
+use crate::input::cell;
+use crate::input::lines::{Chunk, check_failure};
+use crate::model::Label;
+use crate::model::feature::Feature;
+use crate::model::geometry::Geometry;
+use crate::model::row::RowKey;
+use crate::support::error::{Error, Result, quote};
+
+const KEY_COLUMNS: usize = 9;
+
+pub fn header(geometry: &Geometry) -> String {
+    let numbers: String = geometry.bin_numbers().map(|number| format!("\t{number}")).collect();
+    format!("{}\n{LEADING_NAMES}\ttrack{numbers}\n", Header::Bins(geometry.clone()).line())
+}
+
+/// The columns before the cells, without a last tab.
+pub fn write_key(text: &mut Vec<u8>, feature: &Feature, track: &[u8]) {
+    write_leading(text, feature);
+    text.extend_from_slice(track);
+}
+
+pub enum Line<'a> {
+    /// A `##agg` or `#chrom` line.
+    Header(&'a [u8]),
+    Row(Row<'a>),
+}
+
+pub struct Row<'a> {
+    /// The columns before the cells, as they came.
+    pub leading: &'a [u8],
+    pub key: RowKey,
+    pub cells: &'a [u8],
+}
+
+/// Gives each line of a chunk to `take`, which answers a row with its number of cells.
+/// Whether the chunks agree with each other is for [`super::layout::Layout`] to say.
+pub fn read(chunk: &Chunk, mut take: impl FnMut(Line) -> Result<Option<usize>>) -> Result<Claims> {
+    let mut claims = Claims::new();
+    let mut last_width = None;
+    for (number, line) in chunk.lines() {
+        let mut read_line = || {
+            check_failure(line)?;
+            if chunk.unterminated == Some(number) {
+                return Err(super::cut_off_row());
+            }
+            if let Some(claim) = header_claim(line)? {
+                return take(Line::Header(line)).map(|_| Some(claim));
+            }
+            if line.starts_with(b"#") || line.trim_ascii().is_empty() {
+                return Ok(None);
+            }
+            let width = take(Line::Row(split_row(line)?))?;
+            Ok(width.filter(|width| last_width.replace(*width) != Some(*width)).map(Claim::Width))
+        };
+        let claim = read_line().map_err(|error| error.at_line(&chunk.file, number))?;
+        claims.extend(claim.map(|claim| (number, claim)));
+    }
+    Ok(claims)
+}
+
+fn header_claim(line: &[u8]) -> Result<Option<Claim>> {
+    let not_binned =
+        || Error::data("these are features, not bins; pass them through agg-bin first");
+    if line.starts_with(b"#chrom\t") {
+        let names = line.trim_ascii_end().split(|byte| *byte == b'\t').skip(KEY_COLUMNS);
+        let numbers: Option<Vec<i64>> =
+            names.map(|name| str::from_utf8(name).ok()?.parse().ok()).collect();
+        let numbers = numbers.filter(|numbers| !numbers.is_empty()).ok_or_else(not_binned)?;
+        return Ok(Some(Claim::Numbers(numbers)));
+    }
+    match Header::parse(line)? {
+        Some(Header::Bins(geometry)) => Ok(Some(Claim::Geometry(geometry))),
+        Some(Header::Features) => Err(not_binned()),
+        None => Ok(None),
+    }
+}
+
+fn split_row(line: &[u8]) -> Result<Row<'_>> {
+    let line = line.trim_ascii_end();
+    let mut ends = [0; KEY_COLUMNS];
+    let found = ends.iter_mut().zip(memchr_iter(b'\t', line)).map(|(end, tab)| *end = tab).count();
+    if found < KEY_COLUMNS {
+        let problem = format!("{} is not {KEY_COLUMNS} columns and then cells", quote(line));
+        return Err(
+            Error::data(problem).with_hint("expected rows from agg-bin, with tabs between columns")
+        );
+    }
+    let column = |index: usize| &line[ends[index - 1] + 1..ends[index]];
+    let key = RowKey {
+        row: cell::coordinate(column(6), "row")? as u64,
+        group: Label::from_slice(column(7)),
+        track: Label::from_slice(column(8)),
+    };
+    Ok(Row { leading: &line[..ends[8]], key, cells: &line[ends[8] + 1..] })
+}

@@ -1,0 +1,97 @@
+//! The features stream: `chrom start end name score strand row group anchor blocks`.
+
+use bstr::ByteSlice;
+
+use super::header::Header;
+use crate::input::cell;
+use crate::model::feature::{Feature, Strand};
+use crate::model::value::write_integer;
+use crate::model::{Position, Span};
+use crate::support::error::{Error, Result, quote};
+
+/// The columns that both streams start with.
+pub(super) const LEADING_NAMES: &str = "#chrom\tstart\tend\tname\tscore\tstrand\trow\tgroup";
+pub const COLUMNS: usize = 10;
+
+pub fn header() -> String {
+    format!("{}\n{LEADING_NAMES}\tanchor\tblocks\n", Header::Features.line())
+}
+
+pub fn write(text: &mut Vec<u8>, feature: &Feature) {
+    write_leading(text, feature);
+    write_integer(text, feature.anchor);
+    text.push(b'\t');
+    for (index, block) in feature.blocks.iter().enumerate() {
+        if index > 0 {
+            text.push(b',');
+        }
+        write_integer(text, block.start);
+        text.push(b'-');
+        write_integer(text, block.end);
+    }
+    text.extend_from_slice(if feature.blocks.is_empty() { b".\n" } else { b"\n" });
+}
+
+/// The first eight columns, each with its tab.
+pub(super) fn write_leading(text: &mut Vec<u8>, feature: &Feature) {
+    let strand: &[u8] = match feature.strand {
+        Strand::Plus => b"+",
+        Strand::Minus => b"-",
+        Strand::Unknown => b".",
+    };
+    let (mut start, mut end, mut row) =
+        (itoa::Buffer::new(), itoa::Buffer::new(), itoa::Buffer::new());
+    for column in [
+        &feature.chromosome,
+        start.format(feature.start).as_bytes(),
+        end.format(feature.end).as_bytes(),
+        &feature.name,
+        &feature.score,
+        strand,
+        row.format(feature.row).as_bytes(),
+        &feature.group,
+    ] {
+        text.extend_from_slice(column);
+        text.push(b'\t');
+    }
+}
+
+/// Whether a row has our last four columns. bedtools drops the header that would say so.
+pub fn resembles(fields: &[&[u8]]) -> bool {
+    let [_, _, _, _, _, _, row, _, anchor, blocks, ..] = fields else { return false };
+    let has_blocks = blocks.first().is_some_and(u8::is_ascii_digit) && blocks.contains(&b'-');
+    cell::is_number(row) && cell::is_number(anchor) && (*blocks == b"." || has_blocks)
+}
+
+/// Completes a feature that was read from the first six fields as BED.
+pub fn read_trailing(fields: &[&[u8]], feature: &mut Feature) -> Result<()> {
+    let [_, _, _, _, _, _, row, group, anchor, blocks, ..] = fields else {
+        let problem = format!("expected {COLUMNS} columns, found {}", fields.len());
+        return Err(Error::data(problem).with_hint("pass plain BED through agg-orient first"));
+    };
+    feature.row = cell::coordinate(row, "row")? as u64;
+    feature.group = cell::label(group);
+    feature.anchor = match anchor.strip_prefix(b"-") {
+        Some(distance) => -cell::coordinate(distance, "anchor")?,
+        None => cell::coordinate(anchor, "anchor")?,
+    };
+    if *blocks != b"." {
+        feature.blocks = read_blocks(blocks, feature.end - feature.start).ok_or_else(|| {
+            let rule = "ascending pieces within the feature, such as 0-100,250-300";
+            Error::data(format!("blocks {} are not {rule}; write . for none", quote(blocks)))
+        })?;
+    }
+    Ok(())
+}
+
+fn read_blocks(field: &[u8], length: Position) -> Option<Box<[Span]>> {
+    let mut reached = 0;
+    let block = |text: &[u8]| {
+        let (start, end) = text.split_once_str("-")?;
+        let block = cell::coordinate(start, "").ok()?..cell::coordinate(end, "").ok()?;
+        let in_order = reached <= block.start && block.start < block.end && block.end <= length;
+        reached = block.end;
+        in_order.then_some(block)
+    };
+    field.split_str(",").map(block).collect()
+}

@@ -1,0 +1,107 @@
+//! The `##agg` line, which says what a stream holds and where its bins lie.
+
+use bstr::ByteSlice;
+
+use crate::model::LARGEST_POSITION;
+use crate::model::geometry::{Geometry, MOST_BINS, Zone};
+use crate::support::error::{Error, Result, quote};
+
+const MARK: &str = "##agg";
+/// Raised only by a change that an older reader would misread. New keys are no such change.
+const VERSION: i64 = 1;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Header {
+    Features,
+    Bins(Geometry),
+}
+
+impl Header {
+    /// Without a line break, so that more keys can follow.
+    pub fn line(&self) -> String {
+        let Self::Bins(geometry) = self else {
+            return format!("{MARK}\tversion={VERSION}\tstream=features");
+        };
+        format!("{MARK}\tversion={VERSION}\tstream=bins\t{}", geometry_keys(geometry).join("\t"))
+    }
+
+    /// `None` for any other line.
+    pub fn parse(line: &[u8]) -> Result<Option<Self>> {
+        let mut words = line.split(u8::is_ascii_whitespace);
+        if words.next() != Some(MARK.as_bytes()) {
+            return Ok(None);
+        }
+        let pairs: Vec<_> = words.filter_map(|word| word.split_once_str("=")).collect();
+        let text =
+            |key: &str| pairs.iter().find(|pair| pair.0 == key.as_bytes()).map(|pair| pair.1);
+        let damaged =
+            || Error::data(format!("damaged header {}; make the stream again", quote(line)));
+        let number = |key: &str, largest: i64| {
+            let Some(text) = text(key) else { return Ok(0) };
+            let number = text.to_str().ok().and_then(|text| text.parse().ok());
+            number.filter(|number| (0..=largest).contains(number)).ok_or_else(damaged)
+        };
+        let version = number("version", i64::MAX)?;
+        if version > VERSION {
+            let problem = format!("the stream has format version {version}; upgrade aggtools");
+            return Err(Error::data(problem));
+        }
+        let bins =
+            |key: &str| number(&format!("{key}-bins"), MOST_BINS as i64).map(|it| it as usize);
+        let zone =
+            |key| Ok::<_, Error>(Zone { bases: number(key, LARGEST_POSITION)?, bins: bins(key)? });
+        let geometry = Geometry {
+            upstream: zone("upstream")?,
+            unscaled_5p: zone("unscaled-5p")?,
+            body_bins: bins("body")?,
+            unscaled_3p: zone("unscaled-3p")?,
+            downstream: zone("downstream")?,
+            scale_flanks: number("scale-flanks", 1)? == 1,
+        };
+        match text("stream") {
+            Some(b"features") => Ok(Some(Self::Features)),
+            Some(b"bins") if (1..=MOST_BINS).contains(&geometry.bins()) => {
+                Ok(Some(Self::Bins(geometry)))
+            }
+            _ => Err(damaged()),
+        }
+    }
+}
+
+/// Each `key=value` that is not 0.
+pub fn geometry_keys(geometry: &Geometry) -> Vec<String> {
+    let zones = [
+        ("upstream", geometry.upstream),
+        ("unscaled-5p", geometry.unscaled_5p),
+        ("body", Zone { bases: 0, bins: geometry.body_bins }),
+        ("unscaled-3p", geometry.unscaled_3p),
+        ("downstream", geometry.downstream),
+    ];
+    let keys = zones.into_iter().flat_map(|(name, zone)| {
+        [(name.to_owned(), zone.bases), (format!("{name}-bins"), zone.bins as i64)]
+    });
+    keys.chain([("scale-flanks".to_owned(), geometry.scale_flanks.into())])
+        .filter(|(_, value)| *value != 0)
+        .map(|(key, value)| format!("{key}={value}"))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_version_1_header_opens_with_keys_from_the_future() {
+        let line =
+            b"##agg\tversion=1\tstream=bins\tupstream=20\tupstream-bins=2\tbody-bins=5\tnew=x";
+        let upstream = Zone { bases: 20, bins: 2 };
+        let geometry = Geometry { upstream, body_bins: 5, ..Geometry::default() };
+        assert_eq!(Header::parse(line).unwrap(), Some(Header::Bins(geometry)));
+    }
+
+    #[test]
+    fn a_later_version_is_refused() {
+        let error = Header::parse(b"##agg\tversion=2\tstream=features").unwrap_err();
+        assert!(error.to_string().contains("upgrade"));
+    }
+}

@@ -1,0 +1,18 @@
+//! The text between stages: tab-separated BED with one line per feature.
+//!
+//! Users keep these streams, so what one release writes every later one must read.
+//! `man/agg-streams.5` is the specification.
+
+pub mod bins;
+pub mod cells;
+pub mod features;
+pub mod header;
+pub mod layout;
+pub mod summary;
+
+use crate::support::error::Error;
+
+/// Our programs end every row with a line break, so a row without one lost its writer.
+pub fn cut_off_row() -> Error {
+    Error::data("the last row is cut off; an earlier stage was killed, or its disk was full")
+}

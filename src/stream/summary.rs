@@ -1,0 +1,50 @@
+//! The summary: a line per bin, track and group.
+
+use crate::model::geometry::Geometry;
+use crate::model::row::Profile;
+use crate::model::value;
+
+const FULL_HEADER: &[u8] = b"bin\tvalue\ttrack\tgroup\tregion\tfrom\tto\tn\tsd\tsem\tlow\thigh\n";
+
+/// `geometry` is unknown for a stream that lost its header.
+pub fn text(
+    profiles: &[Profile],
+    numbers: &[i64],
+    geometry: Option<&Geometry>,
+    full: bool,
+) -> Vec<u8> {
+    let extents = geometry.filter(|_| full).map_or(Vec::new(), Geometry::extents);
+    let mut text = if full { FULL_HEADER.to_vec() } else { Vec::new() };
+    for profile in profiles {
+        for (index, (number, estimate)) in numbers.iter().zip(&profile.bins).enumerate() {
+            value::write_integer(&mut text, *number);
+            add_numbers(&mut text, &[estimate.value]);
+            if full || profiles.len() > 1 {
+                add_words(&mut text, &[&profile.track, &profile.group]);
+            }
+            if full {
+                let extent = extents.get(index);
+                add_words(&mut text, &[extent.map_or("NA", |extent| extent.region).as_bytes()]);
+                add_numbers(&mut text, &extent.map_or([f64::NAN; 2], |it| [it.from, it.to]));
+                add_numbers(&mut text, &[estimate.count as f64, estimate.deviation]);
+                add_numbers(&mut text, &[estimate.standard_error, estimate.low, estimate.high]);
+            }
+            text.push(b'\n');
+        }
+    }
+    text
+}
+
+fn add_numbers(text: &mut Vec<u8>, numbers: &[f64]) {
+    for number in numbers {
+        text.push(b'\t');
+        value::write(text, value::round(*number));
+    }
+}
+
+fn add_words(text: &mut Vec<u8>, words: &[&[u8]]) {
+    for word in words {
+        text.push(b'\t');
+        text.extend_from_slice(word);
+    }
+}
