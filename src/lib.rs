@@ -18,6 +18,8 @@
 //! A file in `src/bin` reads its options and joins a reader, a stage and a writer.
 
 #[doc(hidden)]
+pub mod annotation;
+#[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
 pub mod model;

@@ -1,0 +1,152 @@
+//! An annotation with one feature per row: which column holds what.
+
+use super::{Entry, Summit};
+use crate::input::cell;
+use crate::model::feature::{Feature, Strand};
+use crate::model::{Label, Position};
+use crate::stream::features;
+use crate::support::error::{Error, Result, quote};
+
+const NAME_THE_COLUMNS: &str = "for another layout, give --columns CHROM,START,END,STRAND";
+/// Where files put a strand: BED, the four-column form, and BED without a score.
+pub const STRAND_COLUMNS: [usize; 3] = [5, 3, 4];
+
+/// Indices from 0.
+#[derive(Default)]
+pub struct Columns {
+    pub chromosome: usize,
+    pub start: usize,
+    pub end: usize,
+    pub name: Option<usize>,
+    pub score: Option<usize>,
+    pub strand: Option<usize>,
+    pub summit: Option<usize>,
+    /// The row, group, anchor and blocks of our own stream follow.
+    pub is_stream: bool,
+    /// The first rows showed no strand, so a later one must not either.
+    pub guessed_unstranded: bool,
+}
+
+impl Columns {
+    pub fn entry(&self, fields: &[&[u8]]) -> Result<Entry> {
+        let required = |index: usize, role: &str| {
+            fields.get(index).copied().ok_or_else(|| {
+                let row = quote(&fields.join(&b' '));
+                let problem = format!("{row} has no column {} for the {role}", index + 1);
+                Error::data(problem).with_hint(NAME_THE_COLUMNS)
+            })
+        };
+        let position = |index: usize, role: &str| {
+            let hint =
+                format_args!("if this is a signal, the arguments are swapped; {NAME_THE_COLUMNS}");
+            cell::coordinate(required(index, role)?, role).map_err(|error| error.with_hint(hint))
+        };
+        let text = |index: Option<usize>| {
+            index.and_then(|index| fields.get(index)).map(|it| cell::label(it))
+        };
+        let chromosome = cell::chromosome(required(self.chromosome, "chromosome")?)?;
+        let (first, second) = (position(self.start, "start")?, position(self.end, "end")?);
+        let strand = match self.strand {
+            Some(index) => read_strand(required(index, "strand")?)?,
+            None => self.confirm_unstranded(fields)?,
+        };
+        let mut feature = Feature {
+            chromosome,
+            start: first.min(second),
+            end: first.max(second),
+            name: text(self.name).unwrap_or_else(|| Label::from_slice(b".")),
+            score: text(self.score).unwrap_or_else(|| Label::from_slice(b"0")),
+            strand: direction(first, second, strand)?,
+            ..Feature::default()
+        };
+        if self.is_stream {
+            features::read_trailing(fields, &mut feature)?;
+        }
+        let summit = match self.summit {
+            Some(index) => read_summit(required(index, "summit")?, feature.start)?,
+            None => Summit::NotInFormat,
+        };
+        Ok(Entry { feature, summit })
+    }
+
+    fn confirm_unstranded(&self, fields: &[&[u8]]) -> Result<Strand> {
+        let shows_strand =
+            |index: &&usize| fields.get(**index).is_some_and(|it| is_strand_symbol(it));
+        match STRAND_COLUMNS.iter().find(shows_strand).filter(|_| self.guessed_unstranded) {
+            Some(index) => {
+                let column = index + 1;
+                let problem =
+                    format!("column {column} holds a strand, but the first rows had none");
+                Err(Error::data(problem).with_hint(format!("give --columns 1,2,3,{column}")))
+            }
+            None => Ok(Strand::Unknown),
+        }
+    }
+}
+
+/// A strand that cannot be taken for a name or score, as `1` and `.` can.
+pub fn is_strand_symbol(field: &[u8]) -> bool {
+    matches!(cell::strand(field), Some(Strand::Plus | Strand::Minus)) && !cell::is_number(field)
+}
+
+fn read_strand(field: &[u8]) -> Result<Strand> {
+    cell::strand(field).ok_or_else(|| {
+        Error::data(format!("strand {} is not +, - or '.'", quote(field)))
+            .with_hint(NAME_THE_COLUMNS)
+    })
+}
+
+fn direction(first: Position, second: Position, strand: Strand) -> Result<Strand> {
+    match strand {
+        _ if first <= second => Ok(strand),
+        Strand::Plus => Err(Error::data(format!(
+            "start {first} lies after end {second} on the + strand; swap them, or correct the strand"
+        ))),
+        Strand::Minus | Strand::Unknown => Ok(Strand::Minus),
+    }
+}
+
+fn read_summit(field: &[u8], start: Position) -> Result<Summit> {
+    if field == b"-1" || cell::is_missing(field) {
+        return Ok(Summit::NotCalled);
+    }
+    Ok(Summit::At(start + cell::coordinate(field, "summit")?))
+}
+
+/// The value of `--columns`: numbers from 1, or names from the header.
+pub struct ColumnChoice(Vec<String>);
+
+impl ColumnChoice {
+    pub fn parse(text: &str) -> Result<Self> {
+        let names: Vec<_> = text.split(',').map(|name| name.trim().to_owned()).collect();
+        if !(3..=4).contains(&names.len())
+            || names.iter().any(|name| name.is_empty() || name == "0")
+        {
+            let form =
+                "CHROM,START,END or CHROM,START,END,STRAND, as numbers from 1 or header names";
+            return Err(Error::usage(format!("--columns takes {form}, not '{text}'")));
+        }
+        Ok(Self(names))
+    }
+
+    pub(super) fn resolve(&self, header: &[&[u8]]) -> Result<Columns> {
+        let index = |name: &String| {
+            let named =
+                || header.iter().position(|known| known.eq_ignore_ascii_case(name.as_bytes()));
+            let numbered = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+            numbered.or_else(named).ok_or_else(|| {
+                let header = quote(&header.join(&b' '));
+                Error::data(format!("no column '{name}' in the header {header}; give its number"))
+            })
+        };
+        let indices = self.0.iter().map(index).collect::<Result<Vec<_>>>()?;
+        let (chromosome, start, end) = (indices[0], indices[1], indices[2]);
+        Ok(Columns {
+            chromosome,
+            start,
+            end,
+            strand: indices.get(3).copied(),
+            ..Columns::default()
+        })
+    }
+}

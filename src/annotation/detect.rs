@@ -1,0 +1,84 @@
+//! The layout of an annotation, from its first rows. Every row must then fit it.
+
+use super::Format;
+use super::columns::{Columns, STRAND_COLUMNS, is_strand_symbol};
+use crate::input::cell;
+use crate::input::fields::{Fields, width};
+use crate::input::table::Table;
+use crate::model::feature::Strand;
+use crate::stream::features;
+use crate::support::error::quote;
+use crate::support::messages;
+
+const NARROW_PEAK_COLUMNS: usize = 10;
+
+pub fn columns(table: &Table, format: Option<Format>, has_our_header: bool) -> Columns {
+    let rows = table.sample();
+    let strand = match format {
+        None => strand_column(table, &rows),
+        Some(Format::FourColumn) => Some(3),
+        Some(_) => rows.iter().any(|row| width(row) > 5).then_some(5),
+    };
+    let is_free = |index: &usize| strand.is_none_or(|strand| *index < strand);
+    let is_stream =
+        format.map_or_else(|| is_stream(&rows, has_our_header), |it| it == Format::Features);
+    let has_summit = format.map_or_else(|| is_narrow_peak(&rows), |it| it == Format::NarrowPeak);
+    Columns {
+        chromosome: 0,
+        start: 1,
+        end: 2,
+        name: Some(3).filter(is_free),
+        score: Some(4).filter(is_free),
+        strand: if is_stream { Some(5) } else { strand },
+        summit: has_summit.then_some(NARROW_PEAK_COLUMNS - 1),
+        is_stream,
+        guessed_unstranded: format.is_none(),
+    }
+}
+
+fn strand_column(table: &Table, rows: &[Fields]) -> Option<usize> {
+    let column = |index: usize| rows.iter().filter_map(move |row| row.get(index).copied());
+    let all_strands = |index| column(index).all(|field| cell::strand(field).is_some());
+    let has_minus = |index| column(index).any(|field| cell::strand(field) == Some(Strand::Minus));
+    let has_symbols = |index: &usize| column(*index).any(is_strand_symbol);
+    let widest = rows.iter().map(|row| width(row)).max().unwrap_or(0);
+    let named = table.dialect.header().iter().position(|name| name.eq_ignore_ascii_case(b"strand"));
+    let found = named
+        .filter(|index| (3..widest).contains(index))
+        .or_else(|| STRAND_COLUMNS.into_iter().find(|it| has_symbols(it) && all_strands(*it)))
+        .or_else(|| (widest > 5 && all_strands(5)).then_some(5))
+        .or_else(|| STRAND_COLUMNS.into_iter().find(has_symbols))
+        .or_else(|| (widest > 3 && all_strands(3) && has_minus(3)).then_some(3));
+    if found.is_none()
+        && let Some(field) = column(5).find(|field| cell::strand(field).is_none())
+    {
+        messages::note(format_args!(
+            "{}: column 6 holds {}, not a strand, so all features count as +; see --columns",
+            table.file,
+            quote(field)
+        ));
+    }
+    found
+}
+
+fn is_stream(rows: &[Fields], has_our_header: bool) -> bool {
+    if has_our_header {
+        // `cut -f 1-6` leaves the header on plain BED.
+        return rows.iter().any(|row| row.len() >= features::COLUMNS);
+    }
+    // BED9 with a tenth column has its thick part where our row and group stand.
+    let is_thick = |row: &Fields| {
+        let [start, end, from, to] =
+            [1, 2, 6, 7].map(|index| cell::coordinate(row[index], "").ok());
+        to.is_some() && (from == to && from == Some(0) || start <= from && from <= to && to <= end)
+    };
+    rows.iter().all(|row| features::resembles(row)) && !rows.iter().all(is_thick)
+}
+
+fn is_narrow_peak(rows: &[Fields]) -> bool {
+    let fits = |row: &Fields| {
+        width(row) == NARROW_PEAK_COLUMNS
+            && (row[9] == b"-1" || cell::coordinate(row[9], "").is_ok())
+    };
+    rows.iter().all(fits)
+}
