@@ -26,6 +26,8 @@ pub mod model;
 #[doc(hidden)]
 pub mod output;
 #[doc(hidden)]
+pub mod signal;
+#[doc(hidden)]
 pub mod stream;
 #[doc(hidden)]
 pub mod support;

@@ -3,6 +3,7 @@
 //! [`source`] opens a file and undoes its compression, [`lines`] cuts it into chunks of whole
 //! lines, [`table`] finds the delimiter and passes over titles, and [`cell`] reads one field.
 
+pub mod bbi;
 pub mod cell;
 pub mod fields;
 mod gzip;

@@ -1,0 +1,68 @@
+//! A text signal in any order: the wanted records are sorted in memory.
+
+use std::collections::HashMap;
+use std::iter;
+use std::sync::Arc;
+
+use super::Text;
+use super::runs::{Skipped, join_steps, thin};
+use crate::model::{Chromosome, Label};
+use crate::signal::{Batch, Reading, Record, Wanted};
+use crate::support::error::Result;
+use crate::support::workers::Workers;
+
+const RECORDS_IN_A_BATCH: usize = 16 << 10;
+
+pub fn read(text: Text, wanted: Arc<Wanted>, workers: &Workers) -> Result<Reading> {
+    let (file, has_steps) = (Arc::clone(&text.table.file), text.has_steps());
+    let for_runs = Arc::clone(&wanted);
+    let chunks = text.parse(workers, move |runs| {
+        let skipped = runs.skipped;
+        let kept = runs.map(|head, records| match has_steps {
+            // How far a step reaches is known only after sorting.
+            true if !for_runs.regions(&head.chromosome).is_empty() => {
+                (records.to_vec(), head.chromosome)
+            }
+            _ => (thin(records, for_runs.sieve(&head.chromosome)), head.chromosome),
+        });
+        (skipped, kept)
+    });
+    let mut skipped = Skipped::default();
+    let mut indices = HashMap::new();
+    let mut collected: Vec<(Label, Vec<Record>)> = Vec::new();
+    for chunk in chunks {
+        let (more_skipped, runs) = chunk?;
+        skipped.add(more_skipped);
+        for (records, name) in runs {
+            let index = *indices.entry(name.clone()).or_insert(collected.len());
+            if index == collected.len() {
+                collected.push((name, Vec::new()));
+            }
+            collected[index].1.extend(records);
+        }
+    }
+    skipped.report(&file);
+    let chromosomes =
+        collected.iter().map(|(name, _)| Chromosome { name: name.clone(), length: None }).collect();
+    let batches = collected.into_iter().flat_map(move |(name, mut records)| {
+        records.sort_by_key(|record| record.start);
+        if has_steps {
+            join_steps(&mut records);
+            records = thin(&records, wanted.sieve(&name));
+        }
+        in_batches(name, records)
+    });
+    Ok(Reading { chromosomes, batches: Box::new(batches.map(Ok)) })
+}
+
+/// At least one, so that the chromosome keeps its place in the order.
+fn in_batches(chromosome: Label, records: Vec<Record>) -> impl Iterator<Item = Batch> {
+    let count = records.len().div_ceil(RECORDS_IN_A_BATCH).max(1);
+    let mut rest = records.into_iter();
+    let batch = move || {
+        let records: Vec<_> = rest.by_ref().take(RECORDS_IN_A_BATCH).collect();
+        let frontier = records.last().map_or(0, |record| record.start);
+        Batch { chromosome: chromosome.clone(), records, frontier }
+    };
+    iter::repeat_with(batch).take(count)
+}
