@@ -28,6 +28,8 @@ pub mod output;
 #[doc(hidden)]
 pub mod signal;
 #[doc(hidden)]
+pub mod stage;
+#[doc(hidden)]
 pub mod stream;
 #[doc(hidden)]
 pub mod support;

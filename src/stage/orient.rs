@@ -1,0 +1,99 @@
+//! Annotations into sorted features, each with its anchor.
+
+use crate::annotation::{self, Entry, Summit};
+use crate::input::source::Labelled;
+use crate::model::Position;
+use crate::model::feature::{Feature, Strand};
+use crate::support::Choice;
+use crate::support::error::{Error, Result};
+use crate::support::messages::{self, counted};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Anchor {
+    FivePrime,
+    ThreePrime,
+    Center,
+    Summit,
+}
+
+impl Choice for Anchor {
+    const CHOICES: &'static [(&'static str, Self)] = &[
+        ("5p", Self::FivePrime),
+        ("3p", Self::ThreePrime),
+        ("center", Self::Center),
+        ("summit", Self::Summit),
+    ];
+}
+
+#[derive(Default)]
+pub struct Settings {
+    pub annotation: annotation::Settings,
+    /// With none, a features stream keeps its anchors and all else gets the 5' end.
+    pub anchor: Option<Anchor>,
+    pub min_length: Position,
+}
+
+/// At least one feature. Rows are numbered on from file to file, short features included.
+pub fn orient(inputs: &[Labelled], settings: &Settings) -> Result<Vec<Feature>> {
+    let mut features = Vec::new();
+    let (mut last_row, mut too_short, mut without_summit) = (0, 0, 0);
+    for input in inputs {
+        let rows_before = last_row;
+        annotation::read(input, &settings.annotation, |Entry { mut feature, summit }| {
+            feature.row += rows_before;
+            last_row = feature.row.max(last_row);
+            if feature.length() < settings.min_length {
+                too_short += 1;
+                return Ok(());
+            }
+            if let Some(anchor) = settings.anchor {
+                feature.anchor = distance(anchor, &feature, summit)?;
+                without_summit +=
+                    usize::from(anchor == Anchor::Summit && matches!(summit, Summit::NotCalled));
+            }
+            features.push(feature);
+            Ok(())
+        })?;
+    }
+    let shorter =
+        format!("{} shorter than {} bases", counted(too_short, "feature"), settings.min_length);
+    if features.is_empty() {
+        return Err(Error::data(format!("no feature is left after {shorter}; lower --min-length")));
+    }
+    if too_short > 0 {
+        messages::note(format_args!("left out {shorter}"));
+    }
+    if without_summit > 0 {
+        messages::note(format_args!(
+            "the center stands in for the summit of {}",
+            counted(without_summit, "peak")
+        ));
+    }
+    if !features.is_sorted_by_key(Feature::sort_key) {
+        features.sort_unstable_by(|left, right| left.sort_key().cmp(&right.sort_key()));
+    }
+    Ok(features)
+}
+
+/// From the 5' end.
+fn distance(anchor: Anchor, feature: &Feature, summit: Summit) -> Result<Position> {
+    Ok(match (anchor, summit) {
+        (Anchor::FivePrime, _) => 0,
+        (Anchor::ThreePrime, _) => feature.length(),
+        (Anchor::Center, _) | (Anchor::Summit, Summit::NotCalled) => feature.length() / 2,
+        (Anchor::Summit, Summit::At(base)) if base >= feature.end => {
+            let rule = "column 10 of narrowPeak counts from the peak's start";
+            return Err(Error::data(format!(
+                "the summit, at {base}, lies outside the peak; {rule}"
+            )));
+        }
+        (Anchor::Summit, Summit::At(base)) if feature.strand == Strand::Minus => {
+            feature.end - 1 - base
+        }
+        (Anchor::Summit, Summit::At(base)) => base - feature.start,
+        (Anchor::Summit, Summit::NotInFormat) => {
+            let remedy = "give a narrowPeak file, or --anchor center";
+            return Err(Error::data(format!("the annotation has no summit column; {remedy}")));
+        }
+    })
+}
