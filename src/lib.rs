@@ -20,6 +20,8 @@
 #[doc(hidden)]
 pub mod annotation;
 #[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
 pub mod model;

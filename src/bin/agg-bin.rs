@@ -1,0 +1,61 @@
+//! Features and signals into the probes of each bin.
+
+use std::process::ExitCode;
+
+use aggtools::cli::{Arguments, Flag, Program, Section, options};
+use aggtools::stage::bin::{Binner, Rows};
+use aggtools::stage::orient::{self, orient};
+use aggtools::stream::{bins, cells};
+use aggtools::support::error::Result;
+
+const FEATURES: Flag =
+    Flag::new("annotation", "[LABEL=]FILE", "Read the features from here, not standard input")
+        .short('a')
+        .details("A signal may then be -. Give it again for another group.")
+        .repeated()
+        .common();
+
+static PROGRAM: Program = Program {
+    name: "agg-bin",
+    purpose: "collect a signal's probes in the bins of each feature",
+    operands: "[LABEL=]SIGNAL...",
+    example: "agg-orient genes.bed | agg-bin -r 2000 -n 40 chip.bw | agg-reduce",
+    sections: &[
+        Section { title: "Features", flags: &[&FEATURES] },
+        options::geometry::SECTION,
+        options::signal::SECTION,
+        options::RUNNING,
+    ],
+    writes_stream: true,
+};
+
+fn main() -> ExitCode {
+    PROGRAM.run(run)
+}
+
+fn run(arguments: &Arguments) -> Result<()> {
+    let settings = options::signal::bin_settings(arguments)?;
+    let reading = options::signal::settings(arguments)?;
+    let workers = options::workers(arguments)?;
+    let annotations = options::orient::annotations(arguments.inputs_of(&FEATURES))?;
+    let signals = options::signal::signals(arguments.inputs())?;
+    let mut output = options::output(arguments, &options::locations(&[&annotations, &signals]))?;
+
+    let features = orient(&annotations, &orient::Settings::default())?;
+    let tracks = options::signal::tracks(&signals, &reading)?;
+    output.write(bins::header(&settings.geometry).as_bytes())?;
+    let binner = Binner::new(features, settings, &workers);
+    for track in tracks {
+        binner.run(track, as_text, |text| output.write(&text))?;
+    }
+    output.finish()
+}
+
+fn as_text(rows: Rows) -> Vec<u8> {
+    let mut text = Vec::with_capacity(12 * rows.cells());
+    rows.for_each(|feature, track, row| {
+        bins::write_key(&mut text, feature, track);
+        cells::write_probes(&mut text, row);
+    });
+    text
+}

@@ -1,0 +1,36 @@
+//! Any annotation into sorted, oriented features.
+
+use std::process::ExitCode;
+
+use aggtools::cli::{Arguments, Program, Section, options};
+use aggtools::stage::orient::orient;
+use aggtools::stream::features;
+use aggtools::support::error::Result;
+
+static PROGRAM: Program = Program {
+    name: "agg-orient",
+    purpose: "turn annotations into sorted, oriented features",
+    operands: "[[LABEL=]FILE...]",
+    example: "agg-orient --anchor 3p genes.bed | agg-bin signal.bw",
+    sections: &[options::orient::SECTION, Section { title: "Running", flags: &[&options::OUTPUT] }],
+    writes_stream: true,
+};
+
+fn main() -> ExitCode {
+    PROGRAM.run(run)
+}
+
+fn run(arguments: &Arguments) -> Result<()> {
+    let settings = options::orient::settings(arguments)?;
+    let annotations = options::orient::annotations(arguments.inputs())?;
+    let mut output = options::output(arguments, &options::locations(&[&annotations]))?;
+    let features = orient(&annotations, &settings)?;
+    output.write(features::header().as_bytes())?;
+    let mut line = Vec::new();
+    for feature in &features {
+        line.clear();
+        features::write(&mut line, feature);
+        output.write(&line)?;
+    }
+    output.finish()
+}

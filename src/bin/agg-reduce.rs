@@ -1,0 +1,68 @@
+//! Probes into one value per feature and bin.
+
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use aggtools::cli::{Arguments, Program, options};
+use aggtools::input::lines::{Chunk, Chunks};
+use aggtools::input::source::Source;
+use aggtools::model::row::BinnedRow;
+use aggtools::stage::reduce::{Reducer, Settings};
+use aggtools::stream::bins::{self, Line};
+use aggtools::stream::cells;
+use aggtools::stream::layout::{Claims, Layout};
+use aggtools::support::error::Result;
+
+static PROGRAM: Program = Program {
+    name: "agg-reduce",
+    purpose: "reduce the probes in each bin to one value per feature",
+    operands: "[FILE]",
+    example: "agg-bin -a genes.bed chip.bw | agg-reduce --method mean > matrix.tsv",
+    sections: &[options::reduce::SECTION, options::RUNNING],
+    writes_stream: true,
+};
+
+fn main() -> ExitCode {
+    PROGRAM.run(run)
+}
+
+fn run(arguments: &Arguments) -> Result<()> {
+    let settings = options::reduce::settings(arguments)?;
+    let workers = options::workers(arguments)?;
+    let input = arguments.only_input()?;
+    let mut output = options::output(arguments, &[&input])?;
+
+    let source = Source::open(&input)?;
+    let mut layout = Layout::new(Arc::clone(&source.name));
+    for reduced in
+        workers.map(Chunks::new(source, usize::MAX)?, move |chunk| reduce(&chunk, settings))
+    {
+        let (claims, text) = reduced?;
+        layout.accept(claims)?;
+        output.write(&text)?;
+    }
+    layout.finish()?;
+    output.finish()
+}
+
+fn reduce(chunk: &Chunk, settings: Settings) -> Result<(Claims, Vec<u8>)> {
+    let mut reducer = Reducer::new(settings);
+    let (mut probes, mut values) = (BinnedRow::default(), Vec::new());
+    let mut text = Vec::with_capacity(chunk.bytes.len());
+    let claims = bins::read(chunk, |line| match line {
+        Line::Header(header) => {
+            text.extend_from_slice(header);
+            text.push(b'\n');
+            Ok(None)
+        }
+        Line::Row(row) => {
+            cells::read_probes(row.cells, &mut probes)?;
+            values.clear();
+            reducer.reduce(&probes, &mut values);
+            text.extend_from_slice(row.leading);
+            cells::write_values(&mut text, &values);
+            Ok(Some(values.len()))
+        }
+    })?;
+    Ok((claims, text))
+}

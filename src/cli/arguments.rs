@@ -1,0 +1,157 @@
+//! What the user typed, checked against a program's options.
+
+use std::ffi::{OsStr, OsString};
+use std::ops::RangeInclusive;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use bstr::ByteSlice;
+use lexopt::Arg;
+
+use super::{Flag, Program};
+use crate::input::cell;
+use crate::input::source::{Labelled, Location};
+use crate::support::Choice;
+use crate::support::error::{Error, Result};
+
+#[derive(Default)]
+pub struct Arguments {
+    given: Vec<(&'static Flag, OsString)>,
+    operands: Vec<OsString>,
+}
+
+impl Arguments {
+    /// What came before an error stays.
+    pub(super) fn parse(&mut self, program: &Program) -> Result<()> {
+        let mut parser = lexopt::Parser::from_env();
+        while let Some(argument) = parser.next().map_err(Error::usage)? {
+            let found = match argument {
+                Arg::Short(letter) => program.flags().find(|flag| flag.short == Some(letter)),
+                Arg::Long(name) => program.flags().find(|flag| flag.long == name),
+                Arg::Value(operand) => {
+                    self.operands.push(operand);
+                    continue;
+                }
+            };
+            let flag = found.ok_or_else(|| unknown(&argument, program))?;
+            let value = if flag.value.is_empty() {
+                OsString::new()
+            } else {
+                parser.value().map_err(Error::usage)?
+            };
+            self.given.push((flag, value));
+        }
+        Ok(())
+    }
+
+    pub fn has(&self, flag: &Flag) -> bool {
+        self.value(flag).is_some()
+    }
+
+    /// The last of several wins, so that a script can override its own defaults.
+    fn value(&self, flag: &Flag) -> Option<&OsStr> {
+        self.given
+            .iter()
+            .rev()
+            .find(|(given, _)| given.is(flag))
+            .map(|(_, value)| value.as_os_str())
+    }
+
+    pub fn path(&self, flag: &Flag) -> Option<&Path> {
+        self.value(flag).map(Path::new)
+    }
+
+    pub fn text(&self, flag: &Flag) -> Result<Option<&str>> {
+        self.parsed(flag, "text", Some)
+    }
+
+    pub fn choice<T: Choice>(&self, flag: &Flag) -> Result<Option<T>> {
+        self.parsed(flag, &format!("one of {}", T::names().join(", ")), T::from_name)
+    }
+
+    pub fn integer(&self, flag: &Flag, range: RangeInclusive<i64>) -> Result<Option<i64>> {
+        let show = |number: &i64| {
+            if *number == 1 << 40 { "the limit of 2^40".into() } else { number.to_string() }
+        };
+        let expected = format!("a whole number from {} to {}", range.start(), show(range.end()));
+        self.parsed(flag, &expected, |text| {
+            let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits));
+            Some(sign * cell::coordinate(digits.as_bytes(), "").ok()?)
+                .filter(|number| range.contains(number))
+        })
+    }
+
+    /// `expected` completes "takes ..." where `parse` gives nothing.
+    pub fn parsed<'a, T>(
+        &'a self,
+        flag: &Flag,
+        expected: &str,
+        parse: impl Fn(&'a str) -> Option<T>,
+    ) -> Result<Option<T>> {
+        let refuse = |value: &OsStr| {
+            Error::usage(format!("--{} takes {expected}, not '{}'", flag.long, value.display()))
+        };
+        self.value(flag)
+            .map(|value| value.to_str().and_then(&parse).ok_or_else(|| refuse(value)))
+            .transpose()
+    }
+
+    /// Fails if the first option was given with any of the others.
+    pub fn refuse_together(&self, flag: &Flag, others: &[&Flag]) -> Result<()> {
+        match others.iter().find(|other| self.has(flag) && self.has(other)) {
+            Some(other) => Err(Error::usage(format!(
+                "--{} and --{} do not go together; drop one",
+                flag.long, other.long
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Each use of an option that names an input.
+    pub fn inputs_of(&self, flag: &Flag) -> Vec<Labelled> {
+        self.given
+            .iter()
+            .filter(|(given, _)| given.is(flag))
+            .map(|(_, value)| labelled(value))
+            .collect()
+    }
+
+    pub fn inputs(&self) -> Vec<Labelled> {
+        self.operands.iter().map(|operand| labelled(operand)).collect()
+    }
+
+    /// For a filter that reads one stream.
+    pub fn only_input(&self) -> Result<Location> {
+        match &self.operands[..] {
+            [] => Ok(Location::standard_input()),
+            [path] => Ok(Location(path.into())),
+            _ => Err(Error::usage("expected one input at most; join several with cat")),
+        }
+    }
+}
+
+/// `LABEL=FILE`, unless a file has that very name or the `=` is within a path.
+fn labelled(argument: &OsStr) -> Labelled {
+    let is_label = |(label, _): &(&[u8], &[u8])| {
+        !label.is_empty() && !label.contains(&b'/') && !Path::new(argument).exists()
+    };
+    match argument.as_bytes().split_once_str("=").filter(is_label) {
+        Some((label, path)) => Labelled {
+            location: Location(OsStr::from_bytes(path).into()),
+            label: Some(label.into()),
+        },
+        None => Labelled { location: Location(argument.into()), label: None },
+    }
+}
+
+fn unknown(argument: &Arg, program: &Program) -> Error {
+    let error = Error::usage(argument.clone().unexpected());
+    let Arg::Long(name) = argument else { return error };
+    let shared = |flag: &&Flag| {
+        flag.long.bytes().zip(name.bytes()).take_while(|(known, typed)| known == typed).count()
+    };
+    match program.flags().filter(|flag| shared(flag) >= 3).max_by_key(shared) {
+        Some(flag) => error.with_hint(format_args!("did you mean --{}?", flag.long)),
+        None => error,
+    }
+}

@@ -1,0 +1,72 @@
+//! One table of options per stage, each with the function that checks it and gives the stage's
+//! settings. `agg-profile` lists the same tables as the filters.
+
+pub mod geometry;
+pub mod orient;
+pub mod reduce;
+pub mod signal;
+pub mod summarize;
+
+use std::thread;
+
+use super::{Arguments, Flag, Section};
+use crate::input::source::{Labelled, Location};
+use crate::output::Output;
+use crate::support::error::{Error, Result};
+use crate::support::workers::Workers;
+
+pub const OUTPUT: Flag = Flag::new("output", "FILE", "Write here, not to standard output")
+    .short('o')
+    .details("The file appears whole or not at all. A name that ends in .gz is compressed.")
+    .common();
+const THREADS: Flag = Flag::new("threads", "N", "Threads to work on").short('t').details(
+    "The default is the cores that this process may use. The output is the same for any number.",
+);
+
+pub const RUNNING: Section = Section { title: "Running", flags: &[&OUTPUT, &THREADS] };
+
+pub(super) const SHORT_HELP: Flag = Flag::new("", "", "Show the common options").short('h');
+pub(super) const HELP: Flag = Flag::new("help", "", "Show all options");
+pub(super) const VERSION: Flag = Flag::new("version", "", "Show the version").short('V');
+pub(super) const GENERATE: Flag = Flag::new("generate", "WHAT", "Print a completion script")
+    .details("WHAT is bash, zsh or fish; man gives this list of options in mdoc.");
+
+pub(super) const ABOUT: Section =
+    Section { title: "About the program", flags: &[&SHORT_HELP, &HELP, &VERSION, &GENERATE] };
+
+pub fn workers(arguments: &Arguments) -> Result<Workers> {
+    let asked = arguments.integer(&THREADS, 1..=4096)?.map(|threads| threads as usize);
+    Ok(Workers::new(
+        asked.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)),
+    ))
+}
+
+/// Opens `-o`, which must be none of the inputs.
+pub fn output(arguments: &Arguments, inputs: &[&Location]) -> Result<Output> {
+    if inputs.iter().filter(|input| input.is_standard_input()).count() > 1 {
+        return Err(Error::usage(
+            "only one input can come from standard input; name a file for the other",
+        ));
+    }
+    Output::create(arguments.path(&OUTPUT), inputs)
+}
+
+pub fn locations<'a>(lists: &[&'a [Labelled]]) -> Vec<&'a Location> {
+    lists.iter().copied().flatten().map(|input| &input.location).collect()
+}
+
+/// Two files of one stem would be taken for one group or track, which must be asked for.
+fn refuse_shared_names(inputs: &[Labelled], noun: &str, can_pool: bool) -> Result<()> {
+    let mut seen = std::collections::HashMap::new();
+    for input in inputs {
+        if let Some(other) = seen.insert(input.label_or_stem(), input)
+            && (!can_pool || input.label.is_none() || other.label.is_none())
+        {
+            let (first, second) = (other.location.name(), input.location.name());
+            return Err(Error::usage(format!(
+                "{first} and {second} give one {noun} name; label them as LABEL=FILE"
+            )));
+        }
+    }
+    Ok(())
+}
