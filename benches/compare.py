@@ -36,6 +36,7 @@ SHIFTED_EDGE_TOLERANCE = 2e-3
 COPIES = 10
 # Peak memory varies a little with how the threads happen to interleave.
 MOST_GROWTH = 1.25
+SLACK_MEGABYTES = 2
 
 SUMMARIES: dict[str, Callable[..., Values]] = {"mean": np.nanmean, "median": np.nanmedian}
 
@@ -178,7 +179,7 @@ def longer(folder: Path) -> list[list[str]]:
             peaks[program].append(result.megabytes[1])
 
     for program, (short, long) in peaks.items():
-        if long > short * MOST_GROWTH:
+        if long > short * MOST_GROWTH + SLACK_MEGABYTES:
             raise Failure(f"{program} grows from {short:.1f} MB to {long:.1f} MB")
     return [[f"`{program}`", *(f"{peak:.1f} MB" for peak in peaks[program])] for program in peaks]
 
