@@ -39,7 +39,7 @@ test:
 
 test-all:
 	@test -d "$(DATA)" || { echo "no folder $(DATA): run make test-all DATA=FOLDER" >&2; exit 1; }
-	AGG_TEST_DATA="$$(cd "$(DATA)" && pwd)" $(CARGO) test --locked --test peers -- --ignored
+	AGG_TEST_DATA="$$(cd "$(DATA)" && pwd)" $(CARGO) test --locked --test peers --test programs -- --ignored
 	mandoc -Tlint man/*.[157]
 
 lint:
