@@ -1,0 +1,19 @@
+//! The programs as a user meets them: command lines in, text and exit status out.
+//! These tests need only `sh` and its standard utilities.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod annotations;
+mod bigwig;
+mod errors;
+mod geometry;
+mod large_inputs;
+mod manners;
+mod manual;
+mod properties;
+mod saved_files;
+mod signals;
+mod statistics;
+mod streams;
+mod worked_example;
