@@ -1,0 +1,10 @@
+//! Agreement with other tools, on public data. `AGG_TEST_DATA` names the folder that holds it.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod bedtools;
+mod bigwig_writers;
+mod data;
+mod deeptools;
+mod fly;
