@@ -12,16 +12,9 @@ const MISSING: [&[u8]; 8] = [b"", b".", b"NA", b"nan", b"-nan", b"N/A", b"#N/A",
 
 /// The plain digits that `text` starts with, and the bytes they take. It stops after twelve,
 /// which are always within [`LARGEST_POSITION`].
-#[inline]
+#[inline(always)]
 pub fn digits_prefix(text: &[u8]) -> Option<(Position, usize)> {
-    let (mut number, mut length) = (0, 0);
-    for digit in text.iter().take(12).map(|byte| byte.wrapping_sub(b'0')) {
-        if digit > 9 {
-            break;
-        }
-        number = 10 * number + Position::from(digit);
-        length += 1;
-    }
+    let (number, length) = value::add_digits(0, &text[..text.len().min(12)]);
     (length > 0).then_some((number, length))
 }
 

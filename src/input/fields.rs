@@ -37,6 +37,34 @@ impl Delimiter {
     }
 }
 
+/// Text that many lines or cells start with. One of up to 16 bytes is matched in a register,
+/// where a call to `memcmp` would cost as much as parsing the rest.
+pub struct Prefix<'a> {
+    text: &'a [u8],
+    /// The text as a number, and the bits that belong to it.
+    packed: Option<(u128, u128)>,
+}
+
+impl<'a> Prefix<'a> {
+    /// The first `length` bytes of `text`, which are at least one.
+    #[inline]
+    pub fn new(text: &'a [u8], length: usize) -> Self {
+        let packed = text.first_chunk().filter(|_| length <= 16);
+        let packed =
+            packed.map(|bytes| (u128::from_le_bytes(*bytes), u128::MAX >> (128 - 8 * length)));
+        Self { text: &text[..length], packed }
+    }
+
+    #[inline]
+    pub fn strip<'b>(&self, text: &'b [u8]) -> Option<&'b [u8]> {
+        match self.packed.zip(text.first_chunk()) {
+            Some(((packed, mask), bytes)) => ((u128::from_le_bytes(*bytes) ^ packed) & mask == 0)
+                .then(|| &text[self.text.len()..]),
+            None => text.strip_prefix(self.text),
+        }
+    }
+}
+
 /// The number of fields, less empty ones at the end.
 pub fn width(fields: &[&[u8]]) -> usize {
     fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)

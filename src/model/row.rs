@@ -17,20 +17,22 @@ pub enum Cell {
     Absent,
     /// Final already, as a count is.
     Number(f64),
-    /// These of the row's probes, in genomic order. Neighbouring cells may share them.
+    /// These of the row's probes, in genomic order.
     Probes(Range<usize>),
 }
 
 /// One feature's cells, from the most upstream bin. One of these is reused for many features.
 #[derive(Default)]
 pub struct BinnedRow {
-    pub cells: Vec<Cell>,
+    /// Each cell with the number of bins in a row that hold it. One record often spans many
+    /// bins, and is then reduced, formatted and parsed only once.
+    pub runs: Vec<(Cell, usize)>,
     pub probes: Vec<Probe>,
 }
 
 impl BinnedRow {
     pub fn clear(&mut self) {
-        self.cells.clear();
+        self.runs.clear();
         self.probes.clear();
     }
 }

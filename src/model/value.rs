@@ -24,8 +24,48 @@ fn is_whole(number: f64) -> bool {
 }
 
 /// The finite number that `text` starts with, and the bytes it takes.
-#[inline]
+#[inline(always)]
 pub fn parse_prefix(text: &[u8]) -> Option<(f64, usize)> {
+    plain_decimal(text).or_else(|| any_number(text))
+}
+
+/// Nearly every value is a few digits and a point. The library's general parser took a third
+/// of all the time spent on a text signal, so those are read here.
+#[inline(always)]
+fn plain_decimal(text: &[u8]) -> Option<(f64, usize)> {
+    const POWERS: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let text: &[u8; 16] = text.first_chunk()?;
+    let sign = usize::from(text[0] == b'-');
+    let (mut digits, whole) = add_digits(0, &text[sign..]);
+    let (mut length, mut decimals) = (sign + whole, 0);
+    if *text.get(length)? == b'.' {
+        (digits, decimals) = add_digits(digits, &text[length + 1..]);
+        length += 1 + decimals;
+    }
+    // Both operands are exact, so the quotient is rounded correctly. Rounding it again can go
+    // wrong only if it fell just halfway between two singles.
+    let double = digits as f64 / POWERS[decimals];
+    let is_halfway = double.to_bits() & 0x1fff_ffff == 0x1000_0000;
+    if !(1..=7).contains(&whole) || is_halfway || text.get(length)?.eq_ignore_ascii_case(&b'e') {
+        return None;
+    }
+    let single = f32::from_bits((double as f32).to_bits() | (sign as u32) << 31);
+    Some((single.into(), length))
+}
+
+/// Appends the digits that `text` starts with to `number`, and says how many they were.
+#[inline(always)]
+pub fn add_digits(mut number: i64, text: &[u8]) -> (i64, usize) {
+    let mut length = 0;
+    while let Some(digit @ 0..=9) = text.get(length).map(|byte| byte.wrapping_sub(b'0')) {
+        number = 10 * number + i64::from(digit);
+        length += 1;
+    }
+    (number, length)
+}
+
+fn any_number(text: &[u8]) -> Option<(f64, usize)> {
     let (single, length) = fast_float2::parse_partial::<f32, _>(text).ok()?;
     if single.abs() < SINGLE_EXACT {
         return Some((f64::from(single), length));
@@ -80,6 +120,18 @@ mod tests {
         // This one comes back wrong when it is parsed by way of double precision.
         for single in singles.chain([7.038531e-26]).filter(|single| single.is_finite()) {
             assert_eq!(parse(text_of(single.into()).as_bytes()), Some(single.into()));
+        }
+    }
+
+    #[test]
+    fn plain_decimals_agree_with_the_standard_library() {
+        let spread = (0..200_000u64).map(|index| index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let texts = spread.map(|bits| format!("-{}.{}", bits % 1000, (bits >> 30) >> (bits % 31)));
+        // The first lies halfway between two singles.
+        for text in texts.chain(["8388608.5", "5.", "1e3", "1.5E-2", "007"].map(String::from)) {
+            let padded = format!("{text}\t{:16}", "");
+            let expected = f64::from(text.parse::<f32>().unwrap());
+            assert_eq!(parse_prefix(padded.as_bytes()), Some((expected, text.len())), "{text}");
         }
     }
 

@@ -1,6 +1,7 @@
 //! bigWig at full resolution. The zoom levels are approximate, and are never read.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use bstr::ByteSlice;
@@ -8,7 +9,7 @@ use bstr::ByteSlice;
 use super::{Batch, Format, Reading, Record, Signal, Wanted};
 use crate::input::bbi::{Block, Blocks, Container, Cursor};
 use crate::input::source::Source;
-use crate::model::{Chromosome, Position};
+use crate::model::{Chromosome, Position, Span};
 use crate::support::error::{Error, Result};
 use crate::support::workers::Workers;
 
@@ -45,18 +46,7 @@ impl BigWig {
                     records: Vec::new(),
                     frontier: 0,
                 });
-            let mut sieve = wanted.sieve(name);
-            let mut in_order = true;
-            section.for_each(|record| {
-                in_order &= batch.frontier <= record.start && record.start <= record.end;
-                batch.frontier = record.start;
-                if sieve.keeps(record.start, record.end)
-                    && record.start < record.end
-                    && !record.value.is_nan()
-                {
-                    batch.records.push(record);
-                }
-            });
+            let in_order = section.append_to(&mut batch, wanted.regions(name));
             batches.push(batch);
             if in_order {
                 Ok(())
@@ -126,15 +116,76 @@ impl<'a> Section<'a> {
         (section.count * each <= item_bytes).then_some(section)
     }
 
-    fn for_each(mut self, mut take: impl FnMut(Record)) {
-        for index in 0..self.count as Position {
-            let start = if self.kind == 3 {
-                self.start + index * self.step
-            } else {
-                self.items.u32().into()
-            };
-            let end = if self.kind == 1 { self.items.u32().into() } else { start + self.span };
-            take(Record { start, end, value: f32::from_bits(self.items.u32()).into() });
+    /// Appends the records in the regions. Says whether all were in order.
+    fn append_to(&self, batch: &mut Batch, regions: &[Span]) -> bool {
+        let words = self.items.words();
+        let word = |bytes: [u8; 4]| Position::from(u32::from_le_bytes(bytes));
+        let record =
+            |start, end, value| Record { start, end, value: f32::from_le_bytes(value).into() };
+        match self.kind {
+            1 => {
+                let items = &words.as_chunks().0[..self.count];
+                append(batch, regions, items, |_, &[start, end, value]| {
+                    record(word(start), word(end), value)
+                })
+            }
+            2 => {
+                let items = &words.as_chunks().0[..self.count];
+                append(batch, regions, items, |_, &[start, value]| {
+                    record(word(start), word(start) + self.span, value)
+                })
+            }
+            _ => append(batch, regions, &words[..self.count], |index, value| {
+                let start = self.start + index as Position * self.step;
+                record(start, start + self.span, *value)
+            }),
         }
     }
+}
+
+/// Most of a block is often not wanted, so a quick pass checks it all and only the rest is decoded.
+fn append<T>(
+    batch: &mut Batch,
+    regions: &[Span],
+    items: &[T],
+    decode: impl Fn(usize, &T) -> Record,
+) -> bool {
+    let records = |range: Range<usize>| {
+        range.clone().zip(&items[range]).map(|(index, item)| decode(index, item))
+    };
+    let (mut disorder, mut longest, mut frontier) = (0, 0, batch.frontier);
+    for record in records(0..items.len()) {
+        disorder |= (record.start - frontier) | (record.end - record.start);
+        longest = longest.max(record.end - record.start);
+        frontier = record.start;
+    }
+    batch.frontier = frontier;
+    let first_from = |position: Position| {
+        let (mut low, mut high) = (0, items.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if decode(middle, &items[middle]).start < position {
+                (middle + 1, high)
+            } else {
+                (low, middle)
+            };
+        }
+        low
+    };
+    let Some(first) = records(0..items.len()).next().filter(|_| disorder >= 0) else {
+        return disorder >= 0;
+    };
+    let mut done = 0;
+    for region in &regions[regions.partition_point(|region| region.end <= first.start)..] {
+        if done == items.len() || region.start >= frontier + longest {
+            break;
+        }
+        let from = first_from(region.start - longest + 1).max(done);
+        done = first_from(region.end).max(from);
+        batch.records.reserve(done - from);
+        batch
+            .records
+            .extend(records(from..done).filter(|it| it.start < it.end && !it.value.is_nan()));
+    }
+    true
 }

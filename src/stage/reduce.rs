@@ -66,13 +66,13 @@ impl Reducer {
     /// Appends a value per cell.
     pub fn reduce(&mut self, row: &BinnedRow, values: &mut Vec<f64>) {
         let first = values.len();
-        for run in row.cells.chunk_by(Cell::eq) {
-            let value = match &run[0] {
+        for (cell, bins) in &row.runs {
+            let value = match cell {
                 Cell::Absent => f64::NAN,
                 Cell::Number(number) => *number,
                 Cell::Probes(range) => value::round(self.reduce_cell(&row.probes[range.clone()])),
             };
-            values.extend(run.iter().map(|_| value));
+            values.extend(std::iter::repeat_n(value, *bins));
         }
         if self.settings.smooth {
             smooth(&mut values[first..], self.settings.log2);
@@ -137,7 +137,12 @@ fn sum(probes: &[Probe], term: impl Fn(f64) -> f64) -> f64 {
 
 #[inline]
 fn mean(probes: &[Probe]) -> f64 {
-    sum(probes, |value| value) / sum(probes, |_| 1.0)
+    let add = |(sum, total): (f64, f64), probe: &Probe| {
+        let bases = probe.bases as i64 as f64;
+        (sum + probe.value * bases, total + bases)
+    };
+    let (sum, total) = probes.iter().fold((0.0, 0.0), add);
+    sum / total
 }
 
 /// Of the population. Measured from the first value, so that equal values give exactly 0.

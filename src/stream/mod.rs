@@ -8,6 +8,7 @@ pub mod cells;
 pub mod features;
 pub mod header;
 pub mod layout;
+mod recent;
 pub mod summary;
 
 use crate::support::error::Error;

@@ -1,5 +1,7 @@
 //! Numbers in the byte order of the machine that wrote the file.
 
+use std::borrow::Cow;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Endian {
     Little,
@@ -19,6 +21,17 @@ pub struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
+    /// The rest as little-endian words of four bytes, for loops too hot to ask for the order.
+    pub fn words(&self) -> Cow<'_, [[u8; 4]]> {
+        let words = self.rest.as_chunks().0;
+        match self.endian {
+            Endian::Little => Cow::Borrowed(words),
+            Endian::Big => {
+                words.iter().map(|word| u32::from_be_bytes(*word).to_le_bytes()).collect()
+            }
+        }
+    }
+
     pub fn skip(&mut self, count: usize) -> &mut Self {
         self.rest = self.rest.get(count..).unwrap_or_default();
         self

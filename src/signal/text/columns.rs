@@ -5,7 +5,7 @@
 
 use super::runs::Runs;
 use crate::input::cell;
-use crate::input::fields::{Delimiter, width};
+use crate::input::fields::{Delimiter, Prefix, width};
 use crate::input::lines::{Chunk, take_line};
 use crate::input::table::Dialect;
 use crate::model::{Position, value};
@@ -38,7 +38,7 @@ impl Columns {
         };
         let mut runs = Runs::with_capacity(chunk.bytes.len() / 16);
         let (mut rest, mut number) = (&chunk.bytes[..], chunk.first_line);
-        while let Some(line) = take_line(&mut rest) {
+        while let (from_line, Some(line)) = (rest, take_line(&mut rest)) {
             let at_line = |error: Error| error.at_line(&chunk.file, number);
             let fields = self.dialect.row(number, line).map_err(at_line)?;
             if let Some(fields) = &fields {
@@ -50,12 +50,12 @@ impl Columns {
             let Some(name) = fields.map(|it| it[0]).filter(|name| line.starts_with(name)) else {
                 continue;
             };
-            let Some(prefix) = line.get(..=name.len()).filter(|it| it.ends_with(&[separator]))
-            else {
+            if line.get(name.len()) != Some(&separator) || !from_line.starts_with(line) {
                 continue;
-            };
+            }
+            let prefix = Prefix::new(from_line, name.len() + 1);
             while let Some((record, after)) =
-                rest.strip_prefix(prefix).and_then(|it| self.clean_record(it, separator))
+                prefix.strip(rest).and_then(|it| self.clean_record(it, separator))
                 && runs.continue_with(record)
             {
                 rest = after;

@@ -12,12 +12,16 @@ use crate::signal::Record;
 pub struct Filler<'a> {
     settings: &'a Settings,
     counts: bool,
+    /// On the axis, from left to right, counted from the anchor or the 5' end.
+    bins: Vec<Span>,
+    /// The length and strand that `bins` is for. Around an anchor the length plays no part.
+    shape: Option<(Position, bool)>,
     edges: Vec<Position>,
 }
 
 impl<'a> Filler<'a> {
     pub fn new(settings: &'a Settings, counts: bool) -> Self {
-        Self { settings, counts, edges: Vec::new() }
+        Self { settings, counts, bins: Vec::new(), shape: None, edges: Vec::new() }
     }
 
     /// `records` lie on the axis, by ascending start, and are left in disarray.
@@ -29,63 +33,83 @@ impl<'a> Filler<'a> {
         mut records: &mut [Record],
         row: &mut BinnedRow,
     ) {
-        let geometry = &self.settings.geometry;
-        geometry.edges(feature.length(), feature.anchor, &mut self.edges);
-        let absent =
-            if geometry.is_too_short(feature.length()) { geometry.inner_bins() } else { 0..0 };
-        let (bins, limit) = (geometry.bins(), axis.project(chromosome_length));
-        let is_minus = feature.strand == Strand::Minus;
-        for step in 0..bins {
-            let index = if is_minus { bins - 1 - step } else { step };
-            let (from, to) = (self.edges[index], self.edges[index + 1]);
-            // A bin of no width reads the base that it starts at.
-            let bin = axis.place(from, to.max(from + 1));
-            let bin = bin.start.max(0)..bin.end.min(limit);
-            if bin.is_empty() || absent.contains(&index) {
-                row.cells.push(Cell::Absent);
+        let origin = self.lay_out(feature, axis);
+        let limit = axis.project(chromosome_length);
+        let mut rest = &self.bins[..];
+        while let Some(unplaced) = rest.split_off_first() {
+            let bin = (origin + unplaced.start).max(0)..(origin + unplaced.end).min(limit);
+            if bin.is_empty() {
+                row.runs.push((Cell::Absent, 1));
                 continue;
             }
             let overlapping;
             (records, overlapping) = advance(records, &bin);
+            let next_start = records.get(overlapping).map_or(limit, |next| next.start.min(limit));
+            // Up to here nothing starts or ends, so bins of this width hold the same.
+            let unchanged = match &records[..overlapping] {
+                [] => next_start,
+                [only] if only.start <= bin.start => next_start.min(only.end),
+                _ => bin.start,
+            };
+            let is_same = |next: &&Span| {
+                origin + next.end <= unchanged && next.end - next.start == bin.end - bin.start
+            };
+            let repeats = rest.iter().take_while(is_same).count();
+            rest = &rest[repeats..];
             let cell = match self.counts {
                 true => Cell::Number(overlapping as f64),
-                false => self.probes(&records[..overlapping], &bin, row),
+                false => self.probes(&records[..overlapping], &bin, &mut row.probes),
             };
-            row.cells.push(cell);
+            row.runs.push((cell, 1 + repeats));
         }
-        if is_minus {
-            row.cells.reverse();
+        if feature.strand == Strand::Minus {
+            row.runs.reverse();
         }
     }
 
+    /// Sets the bins, and returns their origin.
+    fn lay_out(&mut self, feature: &Feature, axis: &Axis) -> Position {
+        let geometry = &self.settings.geometry;
+        let (length, anchor) =
+            if geometry.body_bins == 0 { (0, feature.anchor) } else { (feature.length(), 0) };
+        let origin = axis.place(anchor, anchor).start;
+        let is_minus = feature.strand == Strand::Minus;
+        if self.shape.replace((length, is_minus)) != self.shape {
+            geometry.edges(length, 0, &mut self.edges);
+            self.bins.clear();
+            // A bin of no width reads the base that it starts at.
+            let oriented = self.edges.windows(2).map(|edges| edges[0]..edges[1].max(edges[0] + 1));
+            self.bins.extend(oriented.map(|bin| if is_minus { -bin.end..-bin.start } else { bin }));
+            if geometry.is_too_short(length) {
+                self.bins[geometry.inner_bins()].fill(0..0);
+            }
+            if is_minus {
+                self.bins.reverse();
+            }
+        }
+        origin
+    }
+
     #[inline]
-    fn probes(&self, records: &[Record], bin: &Span, row: &mut BinnedRow) -> Cell {
-        let first = row.probes.len();
+    fn probes(&self, records: &[Record], bin: &Span, probes: &mut Vec<Probe>) -> Cell {
+        let first = probes.len();
         let probe =
             |value, start: Position, end: Position| Probe { value, bases: (end - start) as u64 };
         let clipped = |record: &Record| {
             probe(record.value, record.start.max(bin.start), record.end.min(bin.end))
         };
         if self.settings.missing == Missing::Skip {
-            row.probes.extend(records.iter().map(clipped));
+            probes.extend(records.iter().map(clipped));
         } else {
             let mut covered = bin.start;
             for record in records {
-                row.probes
-                    .extend((covered < record.start).then(|| probe(0.0, covered, record.start)));
-                row.probes.push(clipped(record));
+                probes.extend((covered < record.start).then(|| probe(0.0, covered, record.start)));
+                probes.push(clipped(record));
                 covered = covered.max(record.end);
             }
-            row.probes.extend((covered < bin.end).then(|| probe(0.0, covered, bin.end)));
+            probes.extend((covered < bin.end).then(|| probe(0.0, covered, bin.end)));
         }
-        // Sharing a neighbour's probes lets later stages reuse its result and its text.
-        if let Some(Cell::Probes(previous)) = row.cells.last()
-            && row.probes[previous.clone()] == row.probes[first..]
-        {
-            row.probes.truncate(first);
-            return Cell::Probes(previous.clone());
-        }
-        Cell::Probes(first..row.probes.len())
+        Cell::Probes(first..probes.len())
     }
 }
 

@@ -41,7 +41,7 @@ impl Rows {
                     self.gather(index, &axis, &mut records);
                     filler.fill(feature, &axis, length, &mut records, &mut row);
                 }
-                None => row.cells.resize(settings.geometry.bins(), Cell::Absent),
+                None => row.runs.push((Cell::Absent, settings.geometry.bins())),
             }
             take(feature, &self.track, &row);
         }
