@@ -23,8 +23,8 @@ pub struct Columns {
     pub summit: Option<usize>,
     /// The row, group, anchor and blocks of our own stream follow.
     pub is_stream: bool,
-    /// The first rows showed no strand, so a later one must not either.
-    pub guessed_unstranded: bool,
+    /// A strand in any other of its usual columns would be lost, and so is an error.
+    pub has_no_other_strand: bool,
 }
 
 impl Columns {
@@ -46,9 +46,10 @@ impl Columns {
         };
         let chromosome = cell::chromosome(required(self.chromosome, "chromosome")?)?;
         let (first, second) = (position(self.start, "start")?, position(self.end, "end")?);
-        let strand = match self.strand {
-            Some(index) => read_strand(required(index, "strand")?)?,
-            None => self.confirm_unstranded(fields)?,
+        let strand = self.strand.map(|index| read_strand(required(index, "strand")?));
+        let strand = match strand.transpose()? {
+            None | Some(Strand::Unknown) => self.confirm_unstranded(fields)?,
+            Some(strand) => strand,
         };
         let mut feature = Feature {
             chromosome,
@@ -72,11 +73,11 @@ impl Columns {
     fn confirm_unstranded(&self, fields: &[&[u8]]) -> Result<Strand> {
         let shows_strand =
             |index: &&usize| fields.get(**index).is_some_and(|it| is_strand_symbol(it));
-        match STRAND_COLUMNS.iter().find(shows_strand).filter(|_| self.guessed_unstranded) {
+        match STRAND_COLUMNS.iter().find(shows_strand).filter(|_| self.has_no_other_strand) {
             Some(index) => {
                 let column = index + 1;
                 let problem =
-                    format!("column {column} holds a strand, but the first rows had none");
+                    format!("column {column} holds a strand, where the layout expects none");
                 Err(Error::data(problem).with_hint(format!("give --columns 1,2,3,{column}")))
             }
             None => Ok(Strand::Unknown),

@@ -32,7 +32,7 @@ pub fn columns(table: &Table, format: Option<Format>, has_our_header: bool) -> C
         strand: if is_stream { Some(5) } else { strand },
         summit: has_summit.then_some(NARROW_PEAK_COLUMNS - 1),
         is_stream,
-        guessed_unstranded: format.is_none(),
+        has_no_other_strand: strand.is_none_or(|strand| strand != 5),
     }
 }
 

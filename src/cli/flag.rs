@@ -71,7 +71,11 @@ impl Flag {
 
     /// All that there is to say, as sentences.
     pub fn explanation(&self) -> String {
-        let choices = (self.choices)().join(", ");
+        let mut choices = (self.choices)();
+        if choices.iter().all(|choice| self.summary.contains(choice)) {
+            choices.clear();
+        }
+        let choices = choices.join(", ");
         let choices = if choices.is_empty() {
             choices
         } else {

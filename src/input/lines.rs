@@ -21,6 +21,8 @@ pub const LONGEST_LINE: usize = 16 << 20;
 /// How a failed stage starts its last line.
 pub const FAILURE_MARK: &[u8] = b"#agg-error";
 
+const PASSED_ON: &str = "an earlier stage failed: ";
+
 pub struct Chunk {
     pub file: Arc<str>,
     /// Lines that each end in LF, perhaps after a CR.
@@ -52,7 +54,9 @@ pub fn take_line<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
 /// Fails if the line says that the program which wrote it failed.
 pub fn check_failure(line: &[u8]) -> Result<()> {
     let Some(message) = line.strip_prefix(FAILURE_MARK) else { return Ok(()) };
-    Err(Error::data(format_args!("an earlier stage failed: {}", message.trim_ascii().as_bstr())))
+    // Each stage passes the failure on, and only the first one's words tell the cause.
+    let cause = message.rsplit_str(PASSED_ON).next().unwrap_or(message);
+    Err(Error::data(format_args!("{PASSED_ON}{}", cause.trim_ascii().as_bstr())))
 }
 
 pub struct Chunks {
