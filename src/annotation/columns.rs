@@ -8,6 +8,7 @@ use crate::stream::features;
 use crate::support::error::{Error, Result, quote};
 
 const NAME_THE_COLUMNS: &str = "for another layout, give --columns CHROM,START,END,STRAND";
+const SWAPPED: &str = "if this is a signal, the arguments are swapped";
 /// Where files put a strand: BED, the four-column form, and BED without a score.
 pub const STRAND_COLUMNS: [usize; 3] = [5, 3, 4];
 
@@ -33,13 +34,12 @@ impl Columns {
             fields.get(index).copied().ok_or_else(|| {
                 let row = quote(&fields.join(&b' '));
                 let problem = format!("{row} has no column {} for the {role}", index + 1);
-                Error::data(problem).with_hint(NAME_THE_COLUMNS)
+                Error::data(problem).with_hint(SWAPPED).with_hint(NAME_THE_COLUMNS)
             })
         };
         let position = |index: usize, role: &str| {
-            let hint =
-                format_args!("if this is a signal, the arguments are swapped; {NAME_THE_COLUMNS}");
-            cell::coordinate(required(index, role)?, role).map_err(|error| error.with_hint(hint))
+            cell::coordinate(required(index, role)?, role)
+                .map_err(|error| error.with_hint(SWAPPED).with_hint(NAME_THE_COLUMNS))
         };
         let text = |index: Option<usize>| {
             index.and_then(|index| fields.get(index)).map(|it| cell::label(it))

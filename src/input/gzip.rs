@@ -2,6 +2,7 @@
 
 use std::io::{self, BufReader, ErrorKind, Read};
 
+use flate2::GzHeader;
 use flate2::bufread::MultiGzDecoder;
 
 use super::Bytes;
@@ -14,24 +15,29 @@ pub fn is_gzip(head: &[u8]) -> bool {
     head.starts_with(b"\x1f\x8b")
 }
 
-pub fn decoder(head: &[u8], bytes: Bytes) -> Bytes {
-    let blocked =
-        head.get(3).is_some_and(|flags| flags & 4 != 0) && head.get(12..14) == Some(b"BC");
+pub fn decoder(bytes: Bytes) -> Bytes {
     let compressed = BufReader::with_capacity(64 << 10, Remembering { bytes, tail: Vec::new() });
-    Box::new(Gzip { decoder: MultiGzDecoder::new(compressed), blocked })
+    Box::new(Gzip { decoder: MultiGzDecoder::new(compressed) })
 }
 
 struct Gzip {
     decoder: MultiGzDecoder<BufReader<Remembering>>,
+}
+
+impl Gzip {
     /// A bgzip file that is cut between two blocks is still valid gzip. Only its end tells.
-    blocked: bool,
+    fn lacks_end_block(&self) -> bool {
+        let last_member = self.decoder.header().and_then(GzHeader::extra);
+        last_member.is_some_and(|extra| extra.starts_with(b"BC"))
+            && self.decoder.get_ref().get_ref().tail != BGZF_END
+    }
 }
 
 impl Read for Gzip {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let damaged = |what: &str| io::Error::other(format!("{what}; copy or make the file again"));
         match self.decoder.read(buffer) {
-            Ok(0) if self.blocked && self.decoder.get_ref().get_ref().tail != BGZF_END => {
+            Ok(0) if self.lacks_end_block() => {
                 Err(damaged("the bgzip data is cut off before its end-of-file block"))
             }
             Err(error) if error.kind() == ErrorKind::UnexpectedEof => {

@@ -123,7 +123,7 @@ impl Source {
         let watched = Watched { file, name: Arc::clone(&name), read: 0, length: metadata.len() };
         let (mut head, mut bytes) = peek(Box::new(watched), HEAD_BYTES)?;
         if gzip::is_gzip(&head) {
-            (head, bytes) = peek(gzip::decoder(&head, bytes), HEAD_BYTES)?;
+            (head, bytes) = peek(gzip::decoder(bytes), HEAD_BYTES)?;
             seekable = None;
         }
         let known = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature));

@@ -49,8 +49,17 @@ fn numbered_names_are_not_strands() {
 
 #[test]
 fn the_format_option_overrides_detection() {
-    let oriented = orient("--annotation-format bed", "chr1 10 20 -", &[3, 5]);
-    assert!(oriented == ["- +"] || oriented == ["- ."], "{oriented:?}");
+    assert_eq!(orient("", "chr1 10 20 -1", &[3, 5]), [". -"]);
+    assert_eq!(orient("--annotation-format bed", "chr1 10 20 -1", &[3, 5]), ["-1 ."]);
+}
+
+#[test]
+fn a_forced_format_does_not_lose_a_strand() {
+    for (format, row) in [("bed", "chr1 10 20 -"), ("four-column", "chr1 10 20 . 0 -")] {
+        let scratch = Scratch::with_tables(&[("genes", row)]);
+        let outcome = scratch.run(&format!("agg-orient --annotation-format {format} genes"));
+        outcome.fails().points_at("genes", 1).mentions(&["strand", "--columns"]);
+    }
 }
 
 #[test]

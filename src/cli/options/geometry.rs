@@ -101,12 +101,7 @@ fn counted_flanks(arguments: &Arguments, body_bins: usize) -> Result<Flanks> {
             Zone { bases: 0, bins: bins.unwrap_or(DEFAULT_FLANK_BINS) as usize }
         }
         (None, None) if body_bins > 0 => Zone::default(),
-        (Some(0), None | Some(0)) | (None, Some(0)) => Zone::default(),
-        (Some(0), _) | (_, Some(0)) => {
-            return Err(Error::usage(
-                "only one of --radius and --flank-bins is 0; for no flanks, both are",
-            ));
-        }
+        (Some(0), _) | (_, Some(0)) => Zone::default(),
         (radius, bins) => Zone {
             bases: radius.unwrap_or(DEFAULT_RADIUS),
             bins: bins.unwrap_or(DEFAULT_FLANK_BINS) as usize,
