@@ -301,7 +301,7 @@ fn bad_usage_early_in_a_pipe_fails_its_last_stage() {
 #[test]
 fn a_line_over_16_mebibytes_is_refused_by_name() {
     let scratch = example();
-    scratch.write("endless", format!("chr1\t1\t2.5\nchr1\t3\t{}\n", "4".repeat(17 << 20)));
+    scratch.write("endless", format!("chr1\t2\t1\nchr1\t3\t{}\n", "4".repeat(17 << 20)));
     for (annotation, signal) in [("endless", "probes.sgr"), ("genes.txt", "endless")] {
         for outcome in refusals(&scratch, annotation, signal) {
             outcome.require(outcome.stderr.len() < 2000, "a short message");
