@@ -12,7 +12,7 @@ use flate2::write::GzEncoder;
 use tempfile::TempPath;
 
 use crate::input::lines::FAILURE_MARK;
-use crate::input::source::Location;
+use crate::input::location::Location;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::messages;
 

@@ -3,7 +3,7 @@
 use super::{Entry, Summit};
 use crate::input::cell;
 use crate::model::feature::{Feature, Strand};
-use crate::model::{Label, Position};
+use crate::model::{Label, Position, Span};
 use crate::stream::features;
 use crate::support::error::{Error, Result, quote};
 
@@ -22,6 +22,8 @@ pub struct Columns {
     pub score: Option<usize>,
     pub strand: Option<usize>,
     pub summit: Option<usize>,
+    /// Both ends count from 1, and both belong to the feature.
+    pub is_one_based: bool,
     /// The row, group, anchor and blocks of our own stream follow.
     pub is_stream: bool,
     /// A strand in any other of its usual columns would be lost, and so is an error.
@@ -29,42 +31,39 @@ pub struct Columns {
 }
 
 impl Columns {
-    pub fn entry(&self, fields: &[&[u8]]) -> Result<Entry> {
-        let required = |index: usize, role: &str| {
-            fields.get(index).copied().ok_or_else(|| {
-                let row = quote(&fields.join(&b' '));
-                let problem = format!("{row} has no column {} for the {role}", index + 1);
-                Error::data(problem).with_hint(SWAPPED).with_hint(NAME_THE_COLUMNS)
-            })
-        };
+    /// The chromosome, the span as in BED, and the strand.
+    pub fn place(&self, fields: &[&[u8]]) -> Result<(Label, Span, Strand)> {
         let position = |index: usize, role: &str| {
-            cell::coordinate(required(index, role)?, role)
-                .map_err(|error| error.with_hint(SWAPPED).with_hint(NAME_THE_COLUMNS))
+            let position = cell::coordinate(required(fields, index, role)?, role);
+            position.map_err(|error| error.with_hint(SWAPPED).with_hint(NAME_THE_COLUMNS))
         };
-        let text = |index: Option<usize>| {
-            index.and_then(|index| fields.get(index)).map(|it| cell::label(it))
-        };
-        let chromosome = cell::chromosome(required(self.chromosome, "chromosome")?)?;
+        let chromosome = cell::chromosome(required(fields, self.chromosome, "chromosome")?)?;
         let (first, second) = (position(self.start, "start")?, position(self.end, "end")?);
-        let strand = self.strand.map(|index| read_strand(required(index, "strand")?));
+        let strand = self.strand.map(|index| read_strand(required(fields, index, "strand")?));
         let strand = match strand.transpose()? {
             None | Some(Strand::Unknown) => self.confirm_unstranded(fields)?,
             Some(strand) => strand,
         };
-        let mut feature = Feature {
-            chromosome,
-            start: first.min(second),
-            end: first.max(second),
-            name: text(self.name).unwrap_or_else(|| Label::from_slice(b".")),
-            score: text(self.score).unwrap_or_else(|| Label::from_slice(b"0")),
-            strand: direction(first, second, strand)?,
-            ..Feature::default()
+        let start = first.min(second) - Position::from(self.is_one_based);
+        if start < 0 {
+            return Err(Error::data("a position is 0, but this format counts from 1; correct it"));
+        }
+        Ok((chromosome, start..first.max(second), direction(first, second, strand)?))
+    }
+
+    pub(super) fn entry(&self, fields: &[&[u8]]) -> Result<Entry> {
+        let text = |index: Option<usize>, default: &[u8]| {
+            cell::label(index.and_then(|index| fields.get(index)).unwrap_or(&default))
         };
+        let (chromosome, Span { start, end }, strand) = self.place(fields)?;
+        let (name, score) = (text(self.name, b"."), text(self.score, b"0"));
+        let mut feature =
+            Feature { chromosome, start, end, name, score, strand, ..Feature::default() };
         if self.is_stream {
             features::read_trailing(fields, &mut feature)?;
         }
         let summit = match self.summit {
-            Some(index) => read_summit(required(index, "summit")?, feature.start)?,
+            Some(index) => read_summit(required(fields, index, "summit")?, feature.start)?,
             None => Summit::NotInFormat,
         };
         Ok(Entry { feature, summit })
@@ -83,6 +82,14 @@ impl Columns {
             None => Ok(Strand::Unknown),
         }
     }
+}
+
+fn required<'a>(fields: &[&'a [u8]], index: usize, role: &str) -> Result<&'a [u8]> {
+    fields.get(index).copied().ok_or_else(|| {
+        let problem =
+            format!("{} has no column {} for the {role}", quote(&fields.join(&b' ')), index + 1);
+        Error::data(problem).with_hint(SWAPPED).with_hint(NAME_THE_COLUMNS)
+    })
 }
 
 /// A strand that cannot be taken for a name or score, as `1` and `.` can.

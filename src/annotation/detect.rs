@@ -12,27 +12,45 @@ use crate::support::messages;
 
 const NARROW_PEAK_COLUMNS: usize = 10;
 
-pub fn columns(table: &Table, format: Option<Format>, has_our_header: bool) -> Columns {
-    let rows = table.sample();
-    let strand = match format {
-        None => strand_column(table, &rows),
-        Some(Format::FourColumn) => Some(3),
-        Some(_) => rows.iter().any(|row| width(row) > 5).then_some(5),
-    };
-    let is_free = |index: &usize| strand.is_none_or(|strand| *index < strand);
-    let is_stream =
-        format.map_or_else(|| is_stream(&rows, has_our_header), |it| it == Format::Features);
-    let has_summit = format.map_or_else(|| is_narrow_peak(&rows), |it| it == Format::NarrowPeak);
-    Columns {
-        chromosome: 0,
-        start: 1,
-        end: 2,
-        name: Some(3).filter(is_free),
-        score: Some(4).filter(is_free),
-        strand: if is_stream { Some(5) } else { strand },
-        summit: has_summit.then_some(NARROW_PEAK_COLUMNS - 1),
-        is_stream,
-        has_no_other_strand: strand.is_none_or(|strand| strand != 5),
+impl Columns {
+    pub fn detect(table: &Table, format: Option<Format>, has_our_header: bool) -> Columns {
+        let rows = table.sample();
+        let strand = match format {
+            None => strand_column(table, &rows),
+            Some(Format::FourColumn) => Some(3),
+            Some(_) => rows.iter().any(|row| width(row) > 5).then_some(5),
+        };
+        let is_free = |index: &usize| strand.is_none_or(|strand| *index < strand);
+        let is_stream =
+            format.map_or_else(|| is_stream(&rows, has_our_header), |it| it == Format::Features);
+        let has_summit =
+            format.map_or_else(|| is_narrow_peak(&rows), |it| it == Format::NarrowPeak);
+        Columns {
+            chromosome: 0,
+            start: 1,
+            end: 2,
+            name: Some(3).filter(is_free),
+            score: Some(4).filter(is_free),
+            strand: if is_stream { Some(5) } else { strand },
+            summit: has_summit.then_some(NARROW_PEAK_COLUMNS - 1),
+            is_stream,
+            is_one_based: false,
+            has_no_other_strand: strand.is_none_or(|strand| strand != 5),
+        }
+    }
+
+    /// With the attributes where a name would be.
+    pub fn of_gff() -> Self {
+        let (name, score, strand) = (Some(8), Some(5), Some(6));
+        Self { start: 3, end: 4, name, score, strand, is_one_based: true, ..Self::default() }
+    }
+
+    pub fn fits_gff(row: &[&[u8]]) -> bool {
+        let [_, _, kind, start, end, _, strand, _, ..] = row else { return false };
+        !cell::is_number(kind)
+            && cell::is_number(start)
+            && cell::is_number(end)
+            && cell::strand(strand).is_some()
     }
 }
 

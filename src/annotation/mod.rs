@@ -3,9 +3,10 @@
 mod columns;
 mod detect;
 
-pub use columns::ColumnChoice;
+pub use columns::{ColumnChoice, Columns};
 
-use crate::input::source::{Labelled, Source};
+use crate::input::location::Labelled;
+use crate::input::source::Source;
 use crate::input::table::Table;
 use crate::model::Position;
 use crate::model::feature::Feature;
@@ -65,7 +66,7 @@ pub fn read(
     let has_our_header = has_features_header(&table).map_err(in_file)?;
     let columns = match (&settings.columns, settings.format) {
         (Some(choice), _) => choice.resolve(&table.dialect.header()).map_err(in_file)?,
-        (None, format) => detect::columns(&table, format, has_our_header),
+        (None, format) => Columns::detect(&table, format, has_our_header),
     };
     let (group, dialect) = (input.label_or_stem(), table.dialect.clone());
     let mut rows = 0;

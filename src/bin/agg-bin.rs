@@ -2,8 +2,9 @@
 
 use std::process::ExitCode;
 
+use aggtools::cli::binning::{Binning, Prepared, PreparedTrack};
 use aggtools::cli::{Arguments, Flag, Program, Section, options};
-use aggtools::stage::bin::{Binner, Rows};
+use aggtools::stage::bin::Rows;
 use aggtools::stage::orient::{self, orient};
 use aggtools::stream::{bins, cells};
 use aggtools::support::error::Result;
@@ -23,7 +24,10 @@ static PROGRAM: Program = Program {
     sections: &[
         Section { title: "Features", flags: &[&FEATURES] },
         options::geometry::SECTION,
+        options::signal::BINS_SECTION,
+        options::tracks::SECTION,
         options::signal::SECTION,
+        options::reads::SECTION,
         options::RUNNING,
     ],
     writes_stream: true,
@@ -34,19 +38,16 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments) -> Result<()> {
-    let settings = options::signal::bin_settings(arguments)?;
-    let reading = options::signal::settings(arguments)?;
+    let binning = Binning::new(arguments, arguments.inputs())?;
     let workers = options::workers(arguments)?;
     let annotations = options::orient::annotations(arguments.inputs_of(&FEATURES))?;
-    let signals = options::signal::signals(arguments.inputs())?;
-    let mut output = options::output(arguments, &options::locations(&[&annotations, &signals]))?;
+    let mut output = options::output(arguments, &binning.locations(&annotations))?;
 
     let features = orient(&annotations, &orient::Settings::default())?;
-    let tracks = options::signal::tracks(&signals, &reading)?;
-    output.write(bins::header(&settings.geometry).as_bytes())?;
-    let binner = Binner::new(features, settings, &workers);
-    for track in tracks {
-        binner.run(track, as_text, |text| output.write(&text))?;
+    let Prepared { binner, header, tracks } = binning.prepare(arguments, features, &workers)?;
+    output.write(header.as_bytes())?;
+    for PreparedTrack { track, factor, .. } in tracks {
+        binner.run(track, factor, as_text, |text| output.write(&text))?;
     }
     output.finish()
 }

@@ -23,7 +23,8 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Result<()> {
     let settings = options::orient::settings(arguments)?;
     let annotations = options::orient::annotations(arguments.inputs())?;
-    let mut output = options::output(arguments, &options::locations(&[&annotations]))?;
+    let locations: Vec<_> = annotations.iter().map(|input| &input.location).collect();
+    let mut output = options::output(arguments, &locations)?;
     let features = orient(&annotations, &settings)?;
     output.write(features::header().as_bytes())?;
     let mut line = Vec::new();

@@ -2,18 +2,18 @@
 
 use std::process::ExitCode;
 
+use aggtools::cli::binning::{Binning, Prepared, PreparedTrack, reopen_unsorted};
 use aggtools::cli::{Arguments, Flag, Program, Section, options};
-use aggtools::input::source::{Labelled, Location};
+use aggtools::input::location::{Labelled, Location};
 use aggtools::model::row::{Matrix, RowKey};
 use aggtools::output::{self, Output};
-use aggtools::signal;
-use aggtools::stage::bin::{Binner, Rows, Track};
+use aggtools::signal::{self, track::Track};
+use aggtools::stage::bin::{Binner, Rows};
 use aggtools::stage::orient::orient;
 use aggtools::stage::reduce::{self, Reducer};
 use aggtools::stage::summarize::Summarizer;
 use aggtools::stream::{bins, cells, summary};
-use aggtools::support::error::{Error, ErrorKind, Result};
-use aggtools::support::messages;
+use aggtools::support::error::{Error, Result};
 
 const ANNOTATION: Flag =
     Flag::new("annotation", "[LABEL=]FILE", "An annotation; give it again for each group")
@@ -32,7 +32,10 @@ static PROGRAM: Program = Program {
     sections: &[
         options::geometry::SECTION,
         options::orient::SECTION,
+        options::signal::BINS_SECTION,
+        options::tracks::SECTION,
         options::signal::SECTION,
+        options::reads::SECTION,
         options::reduce::FUSED_SECTION,
         options::summarize::FUSED_SECTION,
         Section { title: "Files", flags: &[&ANNOTATION, &MATRIX] },
@@ -47,25 +50,22 @@ fn main() -> ExitCode {
 
 fn run(arguments: &Arguments) -> Result<()> {
     let orienting = options::orient::settings(arguments)?;
-    let reading = options::signal::settings(arguments)?;
-    let binning = options::signal::bin_settings(arguments)?;
     let reducing = options::reduce::settings(arguments)?;
     let summarizing = options::summarize::settings(arguments)?;
     let workers = options::workers(arguments)?;
     let (annotations, signals) = inputs(arguments)?;
-    let locations = options::locations(&[&annotations, &signals]);
-    let mut output = options::output(arguments, &locations)?;
-    let mut matrix = matrix_output(arguments, &locations)?;
+    let mut binning = Binning::new(arguments, signals)?;
+    binning.sorts_if_needed = true;
+    let mut output = options::output(arguments, &binning.locations(&annotations))?;
+    let mut matrix = matrix_output(arguments, &binning.locations(&annotations))?;
 
     let features = orient(&annotations, &orienting)?;
-    let tracks = options::signal::tracks(&signals, &reading)?;
-    let geometry = binning.geometry.clone();
-    matrix.iter_mut().try_for_each(|matrix| matrix.write(bins::header(&geometry).as_bytes()))?;
-    let binner = Binner::new(features, binning, &workers);
+    let reading = binning.reading.clone();
+    let Prepared { binner, header, tracks } = binning.prepare(arguments, features, &workers)?;
+    let geometry = binner.settings().geometry.clone();
+    matrix.iter_mut().try_for_each(|matrix| matrix.write(header.as_bytes()))?;
     let mut fused = Fused { binner, reducing, summarizer: Summarizer::new(summarizing), matrix };
-    for (track, input) in tracks.into_iter().zip(&signals) {
-        fused.add_in_any_order(track, input, &reading)?;
-    }
+    tracks.into_iter().try_for_each(|track| fused.add_in_any_order(track, &reading))?;
 
     let profiles = fused.summarizer.finish(&workers)?;
     fused.matrix.map(Output::finish).transpose()?;
@@ -77,12 +77,12 @@ fn run(arguments: &Arguments) -> Result<()> {
 fn inputs(arguments: &Arguments) -> Result<(Vec<Labelled>, Vec<Labelled>)> {
     let (mut annotations, mut signals) = (arguments.inputs_of(&ANNOTATION), arguments.inputs());
     if annotations.is_empty() {
-        if signals.len() < 2 {
+        if signals.is_empty() {
             return Err(Error::usage("expected an annotation and then a signal"));
         }
         annotations.push(signals.remove(0));
     }
-    Ok((options::orient::annotations(annotations)?, options::signal::signals(signals)?))
+    Ok((options::orient::annotations(annotations)?, signals))
 }
 
 fn matrix_output(arguments: &Arguments, inputs: &[&Location]) -> Result<Option<Output>> {
@@ -104,36 +104,23 @@ impl Fused {
     /// A file that turns out to be unsorted is read again, and sorted in memory.
     fn add_in_any_order(
         &mut self,
-        track: Track,
-        input: &Labelled,
-        reading: &signal::Settings,
+        prepared: PreparedTrack,
+        reading: &signal::settings::Settings,
     ) -> Result<()> {
         let checkpoint = self.matrix.as_mut().map(Output::checkpoint).transpose()?;
-        match self.add(track) {
-            Err(error)
-                if error.kind == ErrorKind::Unsorted && input.location.can_be_read_again() =>
-            {
-                messages::note(format_args!(
-                    "{} is not sorted; sorting it in memory",
-                    input.location.name()
-                ));
-                let track =
-                    Track::open(input, &signal::Settings { unsorted: true, ..reading.clone() })?;
-                self.summarizer.forget(&track.label);
-                self.matrix
-                    .iter_mut()
-                    .zip(checkpoint)
-                    .try_for_each(|(matrix, at)| matrix.rewind(at))?;
-                self.add(track)
-            }
-            outcome => outcome,
+        let Err(error) = self.add(prepared.track, prepared.factor) else { return Ok(()) };
+        let track = reopen_unsorted(error, &prepared.recipe, reading)?;
+        for (label, _) in self.binner.settings().sense.views(&track.label) {
+            self.summarizer.forget(&label);
         }
+        self.matrix.iter_mut().zip(checkpoint).try_for_each(|(matrix, at)| matrix.rewind(at))?;
+        self.add(track, prepared.factor)
     }
 
-    fn add(&mut self, track: Track) -> Result<()> {
+    fn add(&mut self, track: Track, factor: f64) -> Result<()> {
         let (reducing, with_text) = (self.reducing, self.matrix.is_some());
         let work = move |rows| reduce(rows, reducing, with_text);
-        self.binner.run(track, work, |(matrix, text)| {
+        self.binner.run(track, factor, work, |(matrix, text)| {
             self.summarizer.add(&matrix);
             self.matrix.iter_mut().try_for_each(|output| output.write(&text))
         })

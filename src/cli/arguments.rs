@@ -10,7 +10,7 @@ use lexopt::Arg;
 
 use super::{Flag, Program};
 use crate::input::cell;
-use crate::input::source::{Labelled, Location};
+use crate::input::location::{Labelled, Location};
 use crate::support::Choice;
 use crate::support::error::{Error, Result};
 

@@ -1,7 +1,9 @@
 //! The command line. Each option is declared once, in [`options`]; parsing, help, the manual's
 //! option lists and shell completion all come from those tables.
 
+mod applicable;
 mod arguments;
+pub mod binning;
 mod completion;
 mod flag;
 mod help;

@@ -8,13 +8,15 @@ pub mod cell;
 pub mod fields;
 mod gzip;
 pub mod lines;
+pub mod location;
+pub mod random;
 pub mod source;
 pub mod table;
 mod utf16;
 
 use std::io::{self, Cursor, Read};
 
-type Bytes = Box<dyn Read>;
+pub type Bytes = Box<dyn Read>;
 
 /// Up to `count` leading bytes, and a reader that still starts with them.
 fn peek(mut bytes: Bytes, count: u64) -> io::Result<(Vec<u8>, Bytes)> {

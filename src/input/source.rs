@@ -1,83 +1,25 @@
 //! An opened input, known by its first bytes rather than its name.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek};
-use std::os::fd::AsFd;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::location::Location;
+use super::random::{LocalFile, RandomAccess, Reader};
 use super::{Bytes, gzip, peek, utf16};
-use crate::model::Label;
 use crate::support::error::{Error, Result};
 use crate::support::messages;
-
-/// Where an input comes from: a path, or `-` for standard input.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Location(pub PathBuf);
-
-impl Location {
-    pub fn standard_input() -> Self {
-        Self("-".into())
-    }
-
-    pub fn is_standard_input(&self) -> bool {
-        self.0 == Path::new("-")
-    }
-
-    pub fn name(&self) -> String {
-        if self.is_standard_input() {
-            "standard input".into()
-        } else {
-            self.0.display().to_string()
-        }
-    }
-
-    /// The file's name without its folder, its compression suffix and one more extension.
-    pub fn stem(&self) -> Label {
-        if self.is_standard_input() {
-            return Label::from_slice(b"stdin");
-        }
-        let compressed = self.0.extension().is_some_and(|end| end == "gz" || end == "bgz");
-        let path = if compressed { self.0.with_extension("") } else { self.0.clone() };
-        Label::from_slice(path.file_stem().unwrap_or(path.as_os_str()).as_encoded_bytes())
-    }
-
-    pub fn metadata(&self) -> io::Result<Metadata> {
-        if self.is_standard_input() { self.file()?.metadata() } else { self.0.metadata() }
-    }
-
-    pub fn can_be_read_again(&self) -> bool {
-        !self.is_standard_input() && self.0.is_file()
-    }
-
-    fn file(&self) -> io::Result<File> {
-        if self.is_standard_input() {
-            return Ok(io::stdin().as_fd().try_clone_to_owned()?.into());
-        }
-        File::open(&self.0)
-    }
-}
-
-/// An input, with the name of the group or track that it gives.
-#[derive(Clone, Debug)]
-pub struct Labelled {
-    pub location: Location,
-    /// What the user chose, if anything.
-    pub label: Option<Label>,
-}
-
-impl Labelled {
-    pub fn label_or_stem(&self) -> Label {
-        super::cell::label(&self.label.clone().unwrap_or_else(|| self.location.stem()))
-    }
-}
 
 /// What the first bytes announce, once gzip is undone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {
     Text,
     BigWig,
+    BigBed,
+    Bam,
+    Cram,
+    Zip,
     /// A format that we recognise only to refuse it: its name, and what to do.
     Foreign(&'static str, &'static str),
 }
@@ -85,25 +27,31 @@ pub enum Content {
 const SIGNATURES: &[(&[u8], Content)] = &[
     (b"\x26\xfc\x8f\x88", Content::BigWig),
     (b"\x88\x8f\xfc\x26", Content::BigWig),
-    (b"\xeb\xf2\x89\x87", Content::Foreign("bigBed", "convert it with bigBedToBed")),
-    (b"BAM\x01", Content::Foreign("BAM", "convert it with bedtools genomecov -bga")),
-    (b"CRAM\x03", Content::Foreign("CRAM", "convert it with bedtools genomecov -bga")),
+    (b"\xeb\xf2\x89\x87", Content::BigBed),
+    (b"\x87\x89\xf2\xeb", Content::BigBed),
+    (b"BAM\x01", Content::Bam),
+    (b"CRAM\x02", Content::Cram),
+    (b"CRAM\x03", Content::Cram),
+    (b"PK\x03\x04", Content::Zip),
     (b"BZh91AY&SY", Content::Foreign("bzip2", "pipe it through bzip2 -dc")),
     (b"\xfd7zXZ\0", Content::Foreign("xz", "pipe it through xz -dc")),
     (b"\x28\xb5\x2f\xfd", Content::Foreign("zstd", "pipe it through zstd -dc")),
-    (b"PK\x03\x04", Content::Foreign("zip or Excel", "unpack it, or save it as text")),
 ];
 
-/// Enough for any signature, and for a BGZF block header.
-const HEAD_BYTES: u64 = 64;
+/// Enough to inflate the start of any gzip file, with its name and first code tables.
+const STORED_HEAD_BYTES: u64 = 8 << 10;
+/// Enough for any signature.
+const HEAD_BYTES: u64 = 16;
 
 pub struct Source {
+    pub location: Location,
     pub name: Arc<str>,
     pub content: Content,
-    head: Vec<u8>,
-    bytes: Bytes,
-    /// The file itself, if its bytes are the content and can be read in any order.
-    seekable: Option<File>,
+    is_gzip: bool,
+    /// The bytes as they are stored, from the first.
+    stored: Bytes,
+    /// The same bytes, unless they come through a pipe.
+    random_access: Option<Arc<dyn RandomAccess>>,
 }
 
 impl Source {
@@ -113,47 +61,101 @@ impl Source {
         if location.is_standard_input() && file.is_terminal() {
             return Err(Error::usage("standard input is a terminal; name a file or pipe one in"));
         }
-        Self::from_file(file, name.as_str().into()).map_err(|error| Error::io("read", name, error))
+        let random_access = random_access(&file).map_err(|error| Error::io("read", name, error))?;
+        Self::new(location, Box::new(file), random_access)
     }
 
-    fn from_file(mut file: File, name: Arc<str>) -> io::Result<Self> {
-        let metadata = file.metadata()?;
-        let whole_file = metadata.is_file() && file.stream_position()? == 0;
-        let mut seekable = whole_file.then(|| file.try_clone()).transpose()?;
-        let watched = Watched { file, name: Arc::clone(&name), read: 0, length: metadata.len() };
-        let (mut head, mut bytes) = peek(Box::new(watched), HEAD_BYTES)?;
-        if gzip::is_gzip(&head) {
-            (head, bytes) = peek(gzip::decoder(bytes), HEAD_BYTES)?;
-            seekable = None;
+    fn new(
+        location: &Location,
+        bytes: Bytes,
+        random_access: Option<Arc<dyn RandomAccess>>,
+    ) -> Result<Self> {
+        let name: Arc<str> = location.name().into();
+        let length = random_access.as_ref().map_or(0, |bytes| bytes.length());
+        let watched = Box::new(Watched { bytes, name: Arc::clone(&name), read: 0, length });
+        let (mut head, stored) =
+            peek(watched, STORED_HEAD_BYTES).map_err(|error| Error::io("read", &name, error))?;
+        let is_gzip = gzip::is_gzip(&head);
+        if is_gzip {
+            let compressed = io::Cursor::new(std::mem::take(&mut head));
+            // Damage is reported when the content is read in earnest.
+            let _ = gzip::decoder(Box::new(compressed)).take(HEAD_BYTES).read_to_end(&mut head);
         }
         let known = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature));
         let content = known.map_or(Content::Text, |(_, content)| *content);
-        Ok(Self { name, content, head, bytes, seekable })
+        Ok(Self { location: location.clone(), name, content, is_gzip, stored, random_access })
+    }
+
+    /// The stored bytes in any order, unless they come through a pipe.
+    pub fn random_access(&self) -> Option<Arc<dyn RandomAccess>> {
+        self.random_access.clone()
+    }
+
+    /// The stored bytes from the first, still compressed.
+    pub fn into_stored(self) -> Bytes {
+        self.stored
+    }
+
+    /// Two sources of the same content. A pipe is first copied to a nameless temporary file.
+    pub fn twice(self) -> Result<[Self; 2]> {
+        let bytes = self.random_access.map_or_else(|| spool(self.stored, &self.name), Ok)?;
+        let again = || {
+            Self::new(
+                &self.location,
+                Box::new(Reader::new(Arc::clone(&bytes))),
+                Some(Arc::clone(&bytes)),
+            )
+        };
+        Ok([again()?, again()?])
     }
 
     /// The content as bytes in which ASCII is ASCII.
-    pub(super) fn into_text(self) -> Result<Bytes> {
+    pub fn into_text(self) -> Result<Bytes> {
+        const SWAPPED: &str = "that is a signal: are the arguments swapped?";
+        let name = Arc::clone(&self.name);
         let (format, remedy) = match self.content {
-            Content::Text => return Ok(utf16::decode_if_marked(&self.head, self.bytes)),
-            Content::BigWig => ("bigWig", "a bigWig is a signal: are the arguments swapped?"),
+            Content::Text => {
+                let (head, bytes) = peek(self.into_content(), HEAD_BYTES)
+                    .map_err(|error| Error::io("read", &name, error))?;
+                return Ok(utf16::decode_if_marked(&head, bytes));
+            }
+            Content::BigWig => ("bigWig", SWAPPED),
+            Content::Bam => ("BAM", SWAPPED),
+            Content::Cram => ("CRAM", SWAPPED),
+            Content::BigBed => ("bigBed", "convert it with bigBedToBed"),
+            Content::Zip => ("zip or Excel", "unpack it, or save it as text"),
             Content::Foreign(format, remedy) => (format, remedy),
         };
-        Err(Error::data(format!("expected text, found {format} data; {remedy}")).in_file(self.name))
+        Err(Error::data(format!("expected text, found {format} data; {remedy}")).in_file(name))
     }
 
-    /// The content for random access. A pipe is first copied to a nameless temporary file.
-    pub fn into_file(mut self) -> Result<File> {
-        self.seekable.map(Ok).unwrap_or_else(|| {
-            let copy = tempfile::tempfile()
-                .and_then(|mut copy| io::copy(&mut self.bytes, &mut copy).map(|_| copy));
-            copy.map_err(|error| Error::io("make a temporary copy of", &self.name, error))
-        })
+    /// The content in any order. A pipe or a gzip file is first copied to a nameless temporary file.
+    pub fn into_random_access(self) -> Result<Arc<dyn RandomAccess>> {
+        let name = Arc::clone(&self.name);
+        self.random_access()
+            .filter(|_| !self.is_gzip)
+            .map_or_else(|| spool(self.into_content(), &name), Ok)
     }
+
+    fn into_content(self) -> Bytes {
+        if self.is_gzip { gzip::decoder(self.stored) } else { self.stored }
+    }
+}
+
+fn random_access(mut file: &File) -> io::Result<Option<Arc<dyn RandomAccess>>> {
+    let is_whole_file = file.metadata()?.is_file() && file.stream_position()? == 0;
+    is_whole_file.then(|| LocalFile::share(file.try_clone()?)).transpose()
+}
+
+fn spool(mut bytes: Bytes, name: &str) -> Result<Arc<dyn RandomAccess>> {
+    let copy = tempfile::tempfile()
+        .and_then(|mut copy| io::copy(&mut bytes, &mut copy).and_then(|_| LocalFile::share(copy)));
+    copy.map_err(|error| Error::io("make a temporary copy of", name, error))
 }
 
 /// A file that shows how much of it has been read.
 struct Watched {
-    file: File,
+    bytes: Bytes,
     name: Arc<str>,
     read: u64,
     /// Zero for a pipe, whose writer is the one to show progress.
@@ -162,7 +164,7 @@ struct Watched {
 
 impl Read for Watched {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.file.read(buffer)?;
+        let count = self.bytes.read(buffer)?;
         self.read += count as u64;
         if let Some(percent) = (100 * self.read).checked_div(self.length) {
             let patience = Duration::from_millis(700);

@@ -1,7 +1,9 @@
 //! The typed rows that flow between stages, and the geometry that gives them meaning.
 
+pub mod axis;
 pub mod feature;
 pub mod geometry;
+pub mod regions;
 pub mod row;
 pub mod value;
 

@@ -11,6 +11,9 @@ const DOUBLE_EXACT: f64 = (1u64 << 53) as f64;
 /// Refusing larger numbers keeps every sum and square finite.
 pub const LARGEST: f64 = 1e100;
 
+/// The same for the factors that values are scaled by.
+pub const LARGEST_FACTOR: f64 = 1e20;
+
 #[inline]
 pub fn round(number: f64) -> f64 {
     let single = number as f32;

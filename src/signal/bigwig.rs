@@ -1,90 +1,54 @@
 //! bigWig at full resolution. The zoom levels are approximate, and are never read.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use bstr::ByteSlice;
 
-use super::{Batch, Format, Reading, Record, Signal, Wanted};
-use crate::input::bbi::{Block, Blocks, Container, Cursor};
+use super::indexed::Indexed;
+use super::{Batch, Format, Reading, Record, Request, Signal, Traits};
+use crate::input::bbi::Cursor;
 use crate::input::source::Source;
-use crate::model::{Chromosome, Position, Span};
+use crate::model::{Position, Span};
 use crate::support::error::{Error, Result};
 use crate::support::workers::Workers;
 
 const SECTION_HEADER_BYTES: usize = 24;
 
-pub struct BigWig {
-    container: Arc<Container>,
-    chromosomes: BTreeMap<u32, Chromosome>,
-}
+pub struct BigWig(Indexed);
 
 impl BigWig {
     pub fn open(source: Source) -> Result<Self> {
-        let container = Arc::new(Container::open(source)?);
-        Ok(Self { chromosomes: container.chromosomes()?, container })
-    }
-
-    fn decode(&self, blocks: &[Block], wanted: &Wanted) -> Result<Vec<Batch>> {
-        let mut batches: Vec<Batch> = Vec::new();
-        self.container.inflate(blocks, |block, content| {
-            let section = Section::new(self.container.endian.cursor(content))
-                .ok_or_else(|| self.container.damaged("a block is not a bigWig section"))?;
-            let is_indexed =
-                (block.places.start.0..=block.places.end.0).contains(&section.chromosome);
-            let Some(Chromosome { name, .. }) =
-                self.chromosomes.get(&section.chromosome).filter(|_| is_indexed)
-            else {
-                return Err(self
-                    .container
-                    .damaged("a block is on another chromosome than its index says"));
-            };
-            let mut batch =
-                batches.pop_if(|batch| batch.chromosome == *name).unwrap_or_else(|| Batch {
-                    chromosome: name.clone(),
-                    records: Vec::new(),
-                    frontier: 0,
-                });
-            let in_order = section.append_to(&mut batch, wanted.regions(name));
-            batches.push(batch);
-            if in_order {
-                Ok(())
-            } else {
-                Err(self.container.damaged("its records are out of order"))
-            }
-        })?;
-        batches.iter().try_for_each(|batch| self.refuse_infinity(batch))?;
-        Ok(batches)
-    }
-
-    fn refuse_infinity(&self, batch: &Batch) -> Result<()> {
-        let Some(record) = batch.records.iter().find(|record| record.value.is_infinite()) else {
-            return Ok(());
-        };
-        let place = format!("{}:{}-{}", batch.chromosome.as_bstr(), record.start, record.end);
-        let problem = format!("the value at {place} is infinite; make the file with a pseudocount");
-        Err(Error::data(problem).in_file(&self.container.name))
+        Indexed::open(source).map(Self)
     }
 }
 
 impl Signal for BigWig {
-    fn format(&self) -> Format {
-        Format::BigWig
+    fn traits(&self) -> Traits {
+        Traits::of_scores(Format::BigWig)
     }
 
-    fn read(self: Box<Self>, wanted: &Arc<Wanted>, workers: &Workers) -> Result<Reading> {
-        let places = self.chromosomes.iter().flat_map(|(&id, chromosome)| {
-            wanted
-                .regions(&chromosome.name)
-                .iter()
-                .map(move |span| (id, span.start)..(id, span.end))
-        });
-        let blocks = Blocks::new(Arc::clone(&self.container), places.collect())?;
-        let chromosomes = self.chromosomes.values().cloned().collect();
-        let wanted = Arc::clone(wanted);
-        let groups = workers.map(blocks, move |blocks| self.decode(&blocks, &wanted));
-        Ok(Reading { chromosomes, batches: super::flatten(groups) })
+    fn read(self: Box<Self>, request: &Request, workers: &Workers) -> Result<Reading> {
+        let wanted = Arc::clone(&request.wanted);
+        self.0.read(request, workers, move |file, block, content, batches| {
+            let container = &file.container;
+            let section = Section::new(container.endian.cursor(content))
+                .ok_or_else(|| container.damaged("a block is not a bigWig section"))?;
+            let batch = file.batch_for(section.chromosome, block, batches)?;
+            let before = batch.records.len();
+            if !section.append_to(batch, wanted.on(&batch.chromosome)) {
+                return Err(container.damaged("its records are out of order"));
+            }
+            let Some(record) =
+                batch.records[before..].iter().find(|record| record.value.is_infinite())
+            else {
+                return Ok(());
+            };
+            let place = format!("{}:{}-{}", batch.chromosome.as_bstr(), record.start, record.end);
+            let problem =
+                format!("the value at {place} is infinite; make the file with a pseudocount");
+            Err(Error::data(problem).in_file(&container.name))
+        })
     }
 }
 
@@ -120,8 +84,7 @@ impl<'a> Section<'a> {
     fn append_to(&self, batch: &mut Batch, regions: &[Span]) -> bool {
         let words = self.items.words();
         let word = |bytes: [u8; 4]| Position::from(u32::from_le_bytes(bytes));
-        let record =
-            |start, end, value| Record { start, end, value: f32::from_le_bytes(value).into() };
+        let record = |start, end, value| Record::new(start, end, f32::from_le_bytes(value).into());
         match self.kind {
             1 => {
                 let items = &words.as_chunks().0[..self.count];
@@ -183,9 +146,7 @@ fn append<T>(
         let from = first_from(region.start - longest + 1).max(done);
         done = first_from(region.end).max(from);
         batch.records.reserve(done - from);
-        batch
-            .records
-            .extend(records(from..done).filter(|it| it.start < it.end && !it.value.is_nan()));
+        batch.records.extend(records(from..done).filter(Record::counts));
     }
     true
 }

@@ -1,50 +1,61 @@
 //! Any signal as sorted records, in batches.
 //!
-//! A format implements [`Signal`], and [`open`] picks it by the file's content.
+//! A format implements [`Signal`], and gets a line in [`Format`] and one in [`open`]. [`track`]
+//! then shapes and pools the records of one or more signals into what the bins hold.
 
+mod alignments;
+mod bigbed;
 mod bigwig;
+pub mod bigwigset;
+mod indexed;
+mod record;
+pub mod settings;
 mod text;
-mod wanted;
+pub mod track;
+mod useq;
 
 use std::sync::Arc;
 
-pub use wanted::Wanted;
-
-use crate::input::source::{Content, Location, Source};
-use crate::model::{Chromosome, Label, Position};
+pub use self::record::{Batch, Batches, Record};
+use self::settings::{Settings, Value};
+use crate::input::source::{Content, Source};
+use crate::input::table::Table;
+use crate::model::Chromosome;
+use crate::model::regions::Regions;
 use crate::support::Choice;
 use crate::support::error::{Error, Result};
 use crate::support::workers::Workers;
 
-/// A value over at least one base.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Record {
-    pub start: Position,
-    pub end: Position,
-    pub value: f64,
+pub trait Signal {
+    fn traits(&self) -> Traits;
+
+    fn read(self: Box<Self>, request: &Request, workers: &Workers) -> Result<Reading>;
 }
 
-/// Records by ascending start. The batches of a chromosome come together, and in order.
-pub struct Batch {
-    pub chromosome: Label,
-    pub records: Vec<Record>,
-    /// No later batch of this chromosome has a record that starts before this.
-    pub frontier: Position,
+/// What a file can tell of its records.
+#[derive(Clone, Copy)]
+pub struct Traits {
+    pub format: Format,
+    pub has_scores: bool,
+    pub has_strands: bool,
+    pub has_names: bool,
 }
 
-pub type Batches = Box<dyn Iterator<Item = Result<Batch>>>;
+#[derive(Clone)]
+pub struct Request {
+    /// Records that touch none of these may be left out.
+    pub wanted: Arc<Regions>,
+    /// For [`Value::Score`] a record holds its score, and for [`Value::Names`] its name's
+    /// fingerprint. For the others any number but NaN will do.
+    pub value: Value,
+    /// A read gives a record for each aligned piece, not one for its whole span.
+    pub in_pieces: bool,
+}
 
 pub struct Reading {
-    /// Those known beforehand. The batches of a text signal may bring more.
+    /// Those known beforehand, in the order of the batches. A text signal may bring more.
     pub chromosomes: Vec<Chromosome>,
     pub batches: Batches,
-}
-
-pub trait Signal {
-    fn format(&self) -> Format;
-
-    /// Records that touch no wanted region may be left out.
-    fn read(self: Box<Self>, wanted: &Arc<Wanted>, workers: &Workers) -> Result<Reading>;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +65,13 @@ pub enum Format {
     Density,
     Wig,
     BigWig,
+    Bed,
+    Gff,
+    BigBed,
+    Useq,
+    Sam,
+    Bam,
+    Cram,
 }
 
 impl Choice for Format {
@@ -64,37 +82,66 @@ impl Choice for Format {
         ("density", Self::Density),
         ("wig", Self::Wig),
         ("bigwig", Self::BigWig),
+        ("bed", Self::Bed),
+        ("gff", Self::Gff),
+        ("bigbed", Self::BigBed),
+        ("useq", Self::Useq),
+        ("sam", Self::Sam),
+        ("bam", Self::Bam),
+        ("cram", Self::Cram),
     ];
 }
 
-#[derive(Clone, Default)]
-pub struct Settings {
-    pub format: Option<Format>,
-    /// 0 makes each sgr value hold up to the next position.
-    pub probe_width: Position,
-    pub one_based: bool,
-    /// Sort a text signal in memory.
-    pub unsorted: bool,
+impl Format {
+    pub const READS: &[Self] = &[Self::Sam, Self::Bam, Self::Cram];
+    pub const ITEMS: &[Self] = &[Self::Bed, Self::Gff, Self::BigBed];
+
+    fn content(self) -> Content {
+        match self {
+            Self::BigWig => Content::BigWig,
+            Self::BigBed => Content::BigBed,
+            Self::Useq => Content::Zip,
+            Self::Bam => Content::Bam,
+            Self::Cram => Content::Cram,
+            _ => Content::Text,
+        }
+    }
 }
 
-pub fn open(location: &Location, settings: &Settings) -> Result<Box<dyn Signal>> {
-    let source = Source::open(location)?;
-    let is_bigwig = source.content == Content::BigWig;
-    if let Some(format) = settings.format.filter(|it| (*it == Format::BigWig) != is_bigwig) {
+impl Traits {
+    /// Scores, and nothing else.
+    fn of_scores(format: Format) -> Self {
+        Self { format, has_scores: true, has_strands: false, has_names: false }
+    }
+
+    /// What a bin holds unless the user says.
+    pub fn usual_value(self) -> Value {
+        match self.format {
+            format if Format::READS.contains(&format) => Value::Coverage,
+            format if Format::ITEMS.contains(&format) || !self.has_scores => Value::Count,
+            _ => Value::Score,
+        }
+    }
+}
+
+fn open(source: Source, settings: &Settings) -> Result<Box<dyn Signal>> {
+    if let Some(format) = settings.format.filter(|format| format.content() != source.content) {
         let problem = format!("the content is not {}; leave out --signal-format", format.name());
         return Err(Error::data(problem).in_file(&source.name));
     }
-    Ok(match is_bigwig {
-        true => Box::new(bigwig::BigWig::open(source)?),
-        false => Box::new(text::Text::open(source, settings)?),
+    Ok(match source.content {
+        Content::BigWig => Box::new(bigwig::BigWig::open(source)?),
+        Content::BigBed => Box::new(bigbed::BigBed::open(source, settings)?),
+        Content::Zip => Box::new(useq::Useq::open(source)?),
+        Content::Bam => alignments::open_bam(source, settings)?,
+        Content::Cram => alignments::open_cram(source, settings)?,
+        Content::Text | Content::Foreign(..) => {
+            let table = Table::open(source, "records")?;
+            match settings.format.map_or_else(|| alignments::is_sam(&table), |it| it == Format::Sam)
+            {
+                true => alignments::open_sam(table, settings)?,
+                false => Box::new(text::Text::open(table, settings)?),
+            }
+        }
     })
-}
-
-/// A job may cross from one chromosome to the next, and so give several batches.
-fn flatten(groups: impl Iterator<Item = Result<Vec<Batch>>> + 'static) -> Batches {
-    Box::new(groups.flat_map(|group| {
-        let (batches, error) =
-            group.map_or_else(|error| (Vec::new(), Some(error)), |it| (it, None));
-        batches.into_iter().map(Ok).chain(error.map(Err))
-    }))
 }

@@ -1,7 +1,7 @@
 //! Annotations into sorted features, each with its anchor.
 
 use crate::annotation::{self, Entry, Summit};
-use crate::input::source::Labelled;
+use crate::input::location::Labelled;
 use crate::model::Position;
 use crate::model::feature::{Feature, Strand};
 use crate::support::Choice;

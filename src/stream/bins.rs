@@ -15,9 +15,26 @@ use crate::support::error::{Error, Result, quote};
 
 const KEY_COLUMNS: usize = 9;
 
-pub fn header(geometry: &Geometry) -> String {
+/// `totals` are the records of each track that its values were normalized by, to `unit`.
+pub fn header(geometry: &Geometry, unit: Option<&str>, totals: &[(Label, u64)]) -> String {
+    let mut text = Header::Bins(geometry.clone()).line();
+    text.extend(unit.map(|unit| format!("\tnormalize={unit}")));
+    text.extend(totals.iter().map(|(track, total)| format!("\ttotal:{}={total}", escape(track))));
     let numbers: String = geometry.bin_numbers().map(|number| format!("\t{number}")).collect();
-    format!("{}\n{LEADING_NAMES}\ttrack{numbers}\n", Header::Bins(geometry.clone()).line())
+    format!("{text}\n{LEADING_NAMES}\ttrack{numbers}\n")
+}
+
+/// As in a URL, so that a label cannot be taken for another key.
+fn escape(label: &[u8]) -> String {
+    let is_plain = |byte: &u8| byte.is_ascii_graphic() && !b"%=".contains(byte);
+    label
+        .iter()
+        .map(
+            |byte| {
+                if is_plain(byte) { char::from(*byte).to_string() } else { format!("%{byte:02X}") }
+            },
+        )
+        .collect()
 }
 
 /// The columns before the cells, without a last tab.

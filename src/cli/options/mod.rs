@@ -3,14 +3,16 @@
 
 pub mod geometry;
 pub mod orient;
+pub mod reads;
 pub mod reduce;
 pub mod signal;
 pub mod summarize;
+pub mod tracks;
 
 use std::thread;
 
 use super::{Arguments, Flag, Section};
-use crate::input::source::{Labelled, Location};
+use crate::input::location::Location;
 use crate::output::Output;
 use crate::support::error::{Error, Result};
 use crate::support::workers::Workers;
@@ -51,22 +53,8 @@ pub fn output(arguments: &Arguments, inputs: &[&Location]) -> Result<Output> {
     Output::create(arguments.path(&OUTPUT), inputs)
 }
 
-pub fn locations<'a>(lists: &[&'a [Labelled]]) -> Vec<&'a Location> {
-    lists.iter().copied().flatten().map(|input| &input.location).collect()
-}
-
 /// Two files of one stem would be taken for one group or track, which must be asked for.
-fn refuse_shared_names(inputs: &[Labelled], noun: &str, can_pool: bool) -> Result<()> {
-    let mut seen = std::collections::HashMap::new();
-    for input in inputs {
-        if let Some(other) = seen.insert(input.label_or_stem(), input)
-            && (!can_pool || input.label.is_none() || other.label.is_none())
-        {
-            let (first, second) = (other.location.name(), input.location.name());
-            return Err(Error::usage(format!(
-                "{first} and {second} give one {noun} name; label them as LABEL=FILE"
-            )));
-        }
-    }
-    Ok(())
+fn shared_name(first: &Location, second: &Location, noun: &str) -> Error {
+    let (first, second) = (first.name(), second.name());
+    Error::usage(format!("{first} and {second} give one {noun} name; label them as LABEL=FILE"))
 }

@@ -1,8 +1,10 @@
 //! How annotations are read and anchored.
 
+use std::collections::HashMap;
+
 use crate::annotation::{self, ColumnChoice, Format};
 use crate::cli::{Arguments, Flag, Section};
-use crate::input::source::{Labelled, Location};
+use crate::input::location::{Labelled, Location};
 use crate::model::LARGEST_POSITION;
 use crate::stage::orient::{Anchor, Settings};
 use crate::support::error::Result;
@@ -48,6 +50,13 @@ pub fn annotations(mut inputs: Vec<Labelled>) -> Result<Vec<Labelled>> {
     if inputs.is_empty() {
         inputs.push(Labelled { location: Location::standard_input(), label: None });
     }
-    super::refuse_shared_names(&inputs, "group", true)?;
+    let mut seen = HashMap::new();
+    for input in &inputs {
+        if let Some(other) = seen.insert(input.label_or_stem(), input)
+            && (input.label.is_none() || other.label.is_none())
+        {
+            return Err(super::shared_name(&other.location, &input.location, "group"));
+        }
+    }
     Ok(inputs)
 }

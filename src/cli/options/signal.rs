@@ -1,73 +1,119 @@
-//! How signals are read, and what their bins hold.
+//! How signal files are read, and what their bins hold.
 
+use super::reads::{self, EXTEND, SHIFT};
 use crate::cli::{Arguments, Flag, Section};
-use crate::input::source::Labelled;
 use crate::model::LARGEST_POSITION;
-use crate::signal::{self, Format};
-use crate::stage::bin::{self, Missing, Track};
+use crate::signal::Format;
+use crate::signal::settings::{Settings, Value};
+use crate::stage::bin::settings::{self as bin, Assignment, Missing, Normalization, Sense};
 use crate::support::Choice;
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 
-const PROBE_WIDTH: Flag = Flag::new("probe-width", "BP", "Bases that an sgr probe covers")
+pub const PROBE_WIDTH: Flag = Flag::new("probe-width", "BP", "Bases that an sgr probe covers")
     .short('w')
     .details("Without it, or with 0, a value holds up to the next position, and the last covers one base.")
     .common();
-const FORMAT: Flag =
+pub const FORMAT: Flag =
     Flag::new("signal-format", "FORMAT", "Do not tell the signals' format from their content")
         .one_of::<Format>()
         .details("Columns beyond those of the format are then passed over.");
-const ONE_BASED: Flag =
+pub const ONE_BASED: Flag =
     Flag::new("one-based", "", "Positions in sgr and density files count from 1");
+pub const SCORE_COLUMN: Flag = Flag::new("score-column", "N", "The column, from 1, that holds an item's score")
+    .details("It implies --value score. The default is 5 in BED and bigBed and 6 in GFF; narrowPeak has its signal in 7.");
 const UNSORTED: Flag = Flag::new("unsorted", "", "Sort text signals in memory")
-    .details("This takes 24 bytes for each record near a feature, or for every record of an sgr with no probe width.");
-const MISSING: Flag = Flag::new("missing", "RULE", "Uncovered bases: skip (default) or zero")
-    .one_of::<Missing>()
-    .details("With zero, each gap in a bin becomes a probe of value 0.")
+    .details("This takes 32 bytes for each record near a feature, or for every record of an sgr with no probe width.");
+
+pub const SECTION: Section = Section {
+    title: "Signal files",
+    flags: &[&PROBE_WIDTH, &FORMAT, &ONE_BASED, &SCORE_COLUMN, &UNSORTED],
+};
+
+pub const VALUE: Flag = Flag::new("value", "WHAT", "What a bin holds: count, coverage, score...")
+    .one_of::<Value>()
+    .details(
+        "The default is coverage for reads (count with --assign or rpkm), count for items and otherwise score. \
+         names counts distinct names, and length makes each record a probe whose value is its length.",
+    )
     .common();
+pub const ASSIGN: Flag = Flag::new("assign", "RULE", "Which bins a record belongs to").one_of::<Assignment>().details(
+    "overlap, the default, is every bin that it touches, and within is a bin that holds all of it. \
+     The others are the bin of one base. Of two middle bases, the one further downstream along the feature counts. \
+     A read's ends are its own, whichever mate it is.",
+);
+pub const STRAND: Flag = Flag::new("strand", "WHICH", "all (default), sense, antisense or both")
+    .one_of::<Sense>()
+    .details(
+        "This is relative to the feature. both gives two tracks, NAME.sense and NAME.antisense. \
+         A pair of reads is on its first mate's strand.",
+    )
+    .common();
+pub const LIBRARY: Flag =
+    Flag::new("library", "KIND", "With reverse, a read stands for the other strand")
+        .one_of::<Library>()
+        .details("dUTP libraries are reverse.");
+pub const MISSING: Flag = Flag::new("missing", "RULE", "Uncovered bases: skip or zero")
+    .one_of::<Missing>()
+    .details("With zero, each gap in a bin becomes a probe of value 0. The default is zero for coverage and otherwise skip.");
+pub const NORMALIZE: Flag = Flag::new("normalize", "UNIT", "Per million records: rpm or rpkm").one_of::<Normalization>().details(
+    "rpkm also divides a count by the bin's kilobases. The total is that of the track's records on both strands that \
+     pass the filters. It takes a pass of its own, for which a pipe is copied to a temporary file.",
+);
+pub const MASK: Flag = Flag::new("mask", "FILE", "Leave out the bases of these features")
+    .details("A bin with none left is NA.")
+    .repeated();
+pub const AVOID: Flag =
+    Flag::new("avoid", "FILE", "Like --mask, but spare each feature's own span")
+        .details("Given the annotation itself, this keeps neighbours out of the flanks.")
+        .repeated();
 
-pub const SECTION: Section =
-    Section { title: "Signal", flags: &[&PROBE_WIDTH, &MISSING, &FORMAT, &ONE_BASED, &UNSORTED] };
+pub const BINS_SECTION: Section = Section {
+    title: "What a bin holds",
+    flags: &[&VALUE, &ASSIGN, &STRAND, &LIBRARY, &MISSING, &NORMALIZE, &MASK, &AVOID],
+};
 
+#[derive(Clone, Copy, PartialEq)]
+enum Library {
+    Forward,
+    Reverse,
+}
+
+impl Choice for Library {
+    const CHOICES: &'static [(&'static str, Self)] =
+        &[("forward", Self::Forward), ("reverse", Self::Reverse)];
+}
+
+/// Without the masks, which are files to read.
 pub fn bin_settings(arguments: &Arguments) -> Result<bin::Settings> {
     Ok(bin::Settings {
         geometry: super::geometry::geometry(arguments)?,
-        missing: arguments.choice(&MISSING)?.unwrap_or_default(),
+        missing: arguments.choice(&MISSING)?,
+        assignment: arguments.choice(&ASSIGN)?.unwrap_or_default(),
+        sense: arguments.choice(&STRAND)?.unwrap_or_default(),
+        normalization: arguments.choice(&NORMALIZE)?,
+        ..bin::Settings::default()
     })
 }
 
-pub fn settings(arguments: &Arguments) -> Result<signal::Settings> {
-    Ok(signal::Settings {
+pub fn settings(arguments: &Arguments, binning: &bin::Settings) -> Result<Settings> {
+    let score_column =
+        arguments.integer(&SCORE_COLUMN, 4..=10_000)?.map(|column| column as usize - 1);
+    Ok(Settings {
         format: arguments.choice(&FORMAT)?,
         probe_width: arguments.integer(&PROBE_WIDTH, 0..=LARGEST_POSITION)?.unwrap_or(0),
         one_based: arguments.has(&ONE_BASED),
         unsorted: arguments.has(&UNSORTED),
+        score_column,
+        reads: reads::reads(arguments)?,
+        lengths: reads::lengths(arguments)?,
+        value: arguments.choice(&VALUE)?.or(score_column.map(|_| Value::Score)),
+        counts_by_default: binning.assignment != Assignment::Overlap
+            || binning.normalization == Some(Normalization::PerKilobase),
+        shift: arguments.integer(&SHIFT, -LARGEST_POSITION..=LARGEST_POSITION)?.unwrap_or(0),
+        extend: arguments.integer(&EXTEND, 0..=LARGEST_POSITION)?.unwrap_or(0),
+        by_strand: binning.sense != Sense::All,
+        is_reversed: arguments.choice(&LIBRARY)? == Some(Library::Reverse),
+        negate_minus: arguments.has(&super::tracks::NEGATE_MINUS),
+        needs_total: binning.normalization.is_some(),
     })
-}
-
-pub fn signals(inputs: Vec<Labelled>) -> Result<Vec<Labelled>> {
-    if inputs.is_empty() {
-        return Err(Error::usage("expected a signal file"));
-    }
-    super::refuse_shared_names(&inputs, "track", false)?;
-    Ok(inputs)
-}
-
-/// Opens all signals at once, so that the last one's fault shows before the first one's sweep.
-pub fn tracks(inputs: &[Labelled], settings: &signal::Settings) -> Result<Vec<Track>> {
-    let tracks =
-        inputs.iter().map(|input| Track::open(input, settings)).collect::<Result<Vec<_>>>()?;
-    let limited: [(bool, &Flag, &[Format]); 2] = [
-        (settings.probe_width > 0, &PROBE_WIDTH, &[Format::Sgr]),
-        (settings.one_based, &ONE_BASED, &[Format::Sgr, Format::Density]),
-    ];
-    for (_, flag, formats) in limited.iter().filter(|(is_given, ..)| *is_given) {
-        if !tracks.iter().any(|track| formats.contains(&track.signal.format())) {
-            let (file, format) = (&tracks[0].file, tracks[0].signal.format().name());
-            return Err(Error::usage(format!(
-                "--{} does not apply to {file}, which is {format}; drop it",
-                flag.long
-            )));
-        }
-    }
-    Ok(tracks)
 }

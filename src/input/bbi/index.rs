@@ -9,10 +9,8 @@ use crate::support::error::Result;
 
 const MAGIC: u32 = 0x2468_ace0;
 const HEADER_BYTES: u64 = 48;
-/// Stored bytes in a group: enough to be worth a job.
-const GROUP_BYTES: u64 = 128 << 10;
-/// Reading this much that nobody wants is cheaper than another read.
-const LONGEST_GAP: u64 = 16 << 10;
+/// A group is one read and one job. It holds the bytes of this many seeks, at most.
+const SEEKS_IN_A_GROUP: u64 = 8;
 
 /// A chromosome's id and a position on it.
 pub type Place = (u32, Position);
@@ -53,7 +51,11 @@ impl Blocks {
         while let Some(item) = self.stack.pop() {
             match item {
                 Item::Node(offset) => self.descend(offset)?,
-                Item::Block(block) if can_join(&group, &block) => group.push(block),
+                Item::Block(block)
+                    if can_join(&group, &block, self.container.file.bytes_per_seek()) =>
+                {
+                    group.push(block)
+                }
                 next_group => {
                     self.stack.push(next_group);
                     break;
@@ -86,10 +88,10 @@ impl Blocks {
     }
 }
 
-fn can_join(group: &[Block], block: &Block) -> bool {
+fn can_join(group: &[Block], block: &Block, bytes_per_seek: u64) -> bool {
     let (Some(first), Some(last)) = (group.first(), group.last()) else { return true };
-    block.bytes.start.checked_sub(last.bytes.end).is_some_and(|gap| gap <= LONGEST_GAP)
-        && block.bytes.end - first.bytes.start <= GROUP_BYTES
+    block.bytes.start.checked_sub(last.bytes.end).is_some_and(|gap| gap <= bytes_per_seek)
+        && block.bytes.end - first.bytes.start <= SEEKS_IN_A_GROUP * bytes_per_seek
 }
 
 impl Iterator for Blocks {

@@ -6,17 +6,18 @@
 
 mod bytes;
 mod index;
+mod items;
 
 use std::collections::{BTreeMap, HashSet};
-use std::fs::File;
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 pub use bytes::{Cursor, Endian};
 pub use index::{Block, Blocks, Place};
+pub use items::Items;
 use libdeflater::Decompressor;
 
 use super::cell;
+use super::random::RandomAccess;
 use super::source::Source;
 use crate::model::Chromosome;
 use crate::support::error::{Error, Result};
@@ -29,8 +30,10 @@ const LARGEST_BLOCK: u64 = 64 << 20;
 pub struct Container {
     pub name: Arc<str>,
     pub endian: Endian,
-    file: File,
+    file: Arc<dyn RandomAccess>,
     length: u64,
+    /// How many of a bigBed's columns are those of BED.
+    pub bed_columns: usize,
     chromosome_tree: u64,
     index: u64,
     /// The size of the largest block once inflated, or 0 if blocks are not compressed.
@@ -40,11 +43,19 @@ pub struct Container {
 impl Container {
     pub fn open(source: Source) -> Result<Self> {
         let name = Arc::clone(&source.name);
-        let file = source.into_file()?;
-        let length = file.metadata().map_err(|error| Error::io("read", &name, error))?.len();
+        let file = source.into_random_access()?;
+        let length = file.length();
         let endian = Endian::Little;
-        let mut it =
-            Self { name, endian, file, length, chromosome_tree: 0, index: 0, inflated_size: 0 };
+        let mut it = Self {
+            name,
+            endian,
+            file,
+            length,
+            bed_columns: 0,
+            chromosome_tree: 0,
+            index: 0,
+            inflated_size: 0,
+        };
         let header = it.read(0, HEADER_BYTES)?;
         // Both magic numbers have their highest bit set, and their lowest byte outside 0x80..0x90.
         if header[0] & 0xf0 == 0x80 {
@@ -54,7 +65,8 @@ impl Container {
         let version = fields.skip(4).u16();
         it.chromosome_tree = fields.skip(2).u64();
         it.index = fields.skip(8).u64();
-        it.inflated_size = u64::from(fields.skip(20).u32()).min(LARGEST_BLOCK) as usize;
+        it.bed_columns = fields.skip(2).u16().into();
+        it.inflated_size = u64::from(fields.skip(16).u32()).min(LARGEST_BLOCK) as usize;
         // The zoom levels come last and are never read, so only this shows a cut within them.
         if version >= 4 && it.read(length - 4, 4)? != header[..4] {
             return Err(it.damaged("it does not end with its signature"));
@@ -134,7 +146,7 @@ impl Container {
             return Err(self.damaged(&format!("it claims a block of {length} bytes")));
         }
         let mut bytes = vec![0; length as usize];
-        let read = self.file.read_exact_at(&mut bytes, offset);
+        let read = self.file.read_at(&mut bytes, offset);
         read.map(|()| bytes).map_err(|error| Error::io("read", &self.name, error))
     }
 }

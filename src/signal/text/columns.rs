@@ -9,7 +9,8 @@ use crate::input::fields::{Delimiter, Prefix, width};
 use crate::input::lines::{Chunk, take_line};
 use crate::input::table::Dialect;
 use crate::model::{Position, value};
-use crate::signal::{Format, Record, Settings};
+use crate::signal::settings::Settings;
+use crate::signal::{Format, Record};
 use crate::support::Choice;
 use crate::support::error::{Error, Result, quote};
 
@@ -73,7 +74,7 @@ impl Columns {
             |text: &'a [u8]| cell::digits_prefix(text).map(|(it, length)| (it, &text[length..]));
         let (start, mut rest) = position(text)?;
         let start = start - self.origin;
-        let mut record = Record { start, end: start + self.width, value: 1.0 };
+        let mut record = Record::new(start, start + self.width, 1.0);
         if self.format == Format::BedGraph {
             (record.end, rest) = position(next_field(rest)?)?;
         }
@@ -110,7 +111,7 @@ impl Columns {
             return Err(Error::data("position 0 cannot be one-based; leave out --one-based"));
         }
         let value = if self.format == Format::Sgr { score(fields, 2)? } else { 1.0 };
-        Ok(Record { start, end: start + self.width, value })
+        Ok(Record::new(start, start + self.width, value))
     }
 }
 
@@ -120,7 +121,7 @@ pub fn bedgraph_record(fields: &[&[u8]]) -> Result<Record> {
     if start > end {
         return Err(Error::data(format!("start {start} lies after end {end}; correct the row")));
     }
-    Ok(Record { start, end, value: score(fields, 3)? })
+    Ok(Record::new(start, end, score(fields, 3)?))
 }
 
 fn score(fields: &[&[u8]], index: usize) -> Result<f64> {

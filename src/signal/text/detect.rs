@@ -1,10 +1,13 @@
 //! The format of a text signal, from its first rows.
 
 use super::wig;
+use crate::annotation::Columns;
 use crate::input::cell;
 use crate::input::fields::{Fields, width};
 use crate::input::table::Table;
-use crate::signal::{Format, Settings};
+use crate::model::Span;
+use crate::signal::Format;
+use crate::signal::settings::Settings;
 use crate::support::error::{Error, Result, quote};
 
 pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
@@ -12,25 +15,54 @@ pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
         return Ok(Format::Wig);
     }
     let rows = table.sample();
-    let is_interval = |row: &Fields| {
-        let position = |index: usize| cell::coordinate(row.get(index)?, "").ok();
-        position(1).zip(position(2)).is_some_and(|(start, end)| start < end)
+    let most = |test: &dyn Fn(&Fields) -> bool| {
+        2 * rows.iter().filter(|row| test(row)).count() > rows.len()
     };
-    let has_no_score =
-        |row: &Fields| row.get(3).is_some_and(|it| !cell::is_number(it) && !cell::is_missing(it));
-    match usual_width(&rows) {
-        2 => Ok(Format::Density),
-        3 if settings.probe_width > 0 || !rows.iter().all(is_interval) => Ok(Format::Sgr),
-        4 if !rows.iter().all(has_no_score) => Ok(Format::BedGraph),
-        _ => {
-            let row = quote(&rows.first().map_or(Vec::new(), |row| row.join(&b' ')));
-            let problem = format!("{row} does not look like sgr, bedGraph, density or wig");
-            let remedy = "if this is the annotation, the arguments are swapped; if not, give --signal-format";
-            Err(Error::data(problem)
-                .with_hint(remedy)
-                .at_line(&table.file, table.dialect.first_row))
+    // One score is enough, so that a typo in the others is reported and not taken for a name.
+    let has_score = |row: &Fields| {
+        row.get(3).is_some_and(|it| {
+            cell::is_number(it) || cell::is_missing(it) && !matches!(*it, b"." | b"")
+        })
+    };
+    let has_fraction = |row: &Fields| {
+        row.get(3).is_some_and(|it| {
+            cell::is_number(it) && cell::coordinate(it, "").is_err() && *it != b"-1"
+        })
+    };
+    let intervals = rows.iter().filter_map(interval).filter(|span| span.start <= span.end).count();
+    let doubt = match usual_width(&rows) {
+        2 => return Ok(Format::Density),
+        3 if settings.probe_width > 0 || 10 * intervals <= 9 * rows.len() => {
+            return Ok(Format::Sgr);
         }
-    }
+        3 if intervals < rows.len() || is_depth_per_base(&rows) => "could be sgr or BED",
+        4 if rows.iter().any(has_score) => return Ok(Format::BedGraph),
+        _ if most(&|row| Columns::fits_gff(row)) => return Ok(Format::Gff),
+        5.. if most(&has_fraction) && settings.score_column.is_none() => "could be bedGraph or BED",
+        3.. if most(&|row| interval(row).is_some()) => return Ok(Format::Bed),
+        _ => "is in no signal format that is known",
+    };
+    let row = quote(&rows.first().map_or(Vec::new(), |row| row.join(&b' ')));
+    let remedy = "give --signal-format; if this is the annotation, the arguments are swapped";
+    Err(Error::data(format!("{row} {doubt}; {remedy}"))
+        .at_line(&table.file, table.dialect.first_row))
+}
+
+fn interval(row: &Fields) -> Option<Span> {
+    let position = |index: usize| cell::coordinate(row.get(index)?, "").ok();
+    Some(position(1)?..position(2)?)
+}
+
+/// A deep pile near a chromosome's start has evenly spaced positions, each below its value.
+fn is_depth_per_base(rows: &[Fields]) -> bool {
+    let spans: Vec<_> = rows.iter().filter_map(interval).collect();
+    let is_even = |triple: &[Span]| {
+        triple[0].start < triple[1].start
+            && triple[1].start - triple[0].start == triple[2].start - triple[1].start
+    };
+    let is_tiling =
+        spans.windows(2).all(|pair| pair[1].end - pair[0].end == pair[1].start - pair[0].start);
+    spans.len() >= 10 && spans.windows(3).all(is_even) && !is_tiling
 }
 
 pub fn is_wig(table: &Table) -> bool {

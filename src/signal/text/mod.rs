@@ -1,21 +1,21 @@
 //! Text signals, read once and in parallel chunks.
 //!
-//! [`columns`] or [`wig`] parses a chunk into ascending runs. [`sorted`] checks that the runs
+//! [`columns`], [`items`] or [`wig`] parses a chunk into ascending runs. [`sorted`] checks that the runs
 //! follow each other, or [`unsorted`] puts them in order.
 
 mod columns;
 mod detect;
+mod items;
 mod runs;
 mod sorted;
 mod unsorted;
 mod wig;
 
-use std::sync::Arc;
-
 use self::columns::Columns;
+use self::items::Items;
 use self::runs::Runs;
-use super::{Format, Reading, Settings, Signal, Wanted};
-use crate::input::source::Source;
+use super::settings::{Settings, Value};
+use super::{Format, Reading, Request, Signal, Traits};
 use crate::input::table::Table;
 use crate::support::error::Result;
 use crate::support::workers::Workers;
@@ -24,16 +24,17 @@ pub struct Text {
     table: Table,
     format: Format,
     settings: Settings,
+    items: Option<Items>,
 }
 
 impl Text {
-    pub fn open(source: Source, settings: &Settings) -> Result<Self> {
-        let table = Table::open(source, "records")?;
+    pub fn open(table: Table, settings: &Settings) -> Result<Self> {
         let format = settings.format.map_or_else(|| detect::format(&table, settings), Ok)?;
         // Users of ACT say "wiggle" for bedGraph, and others for wig.
         let format =
             if format == Format::BedGraph && detect::is_wig(&table) { Format::Wig } else { format };
-        Ok(Self { table, format, settings: settings.clone() })
+        let items = Format::ITEMS.contains(&format).then(|| Items::new(&table, format, settings));
+        Ok(Self { table, format, settings: settings.clone(), items })
     }
 
     /// Whether each value holds up to the next position.
@@ -44,6 +45,7 @@ impl Text {
     /// Parses each chunk and applies `then`, on the same thread while the records are in its cache.
     fn parse<T: Send + 'static>(
         self,
+        value: Value,
         workers: &Workers,
         then: impl Fn(Runs) -> T + Send + Sync + 'static,
     ) -> Box<dyn Iterator<Item = Result<T>>> {
@@ -54,6 +56,11 @@ impl Text {
                 self.table.into_chunks().map(move |chunk| parser.parse(&chunk?).map(&then)),
             );
         }
+        if let Some(items) = self.items {
+            return Box::new(workers.map(self.table.into_chunks(), move |chunk| {
+                items.parse(&chunk, value).map(&then)
+            }));
+        }
         let columns = Columns::new(self.format, &self.settings, self.table.dialect.clone());
         Box::new(
             workers.map(self.table.into_chunks(), move |chunk| columns.parse(&chunk).map(&then)),
@@ -62,12 +69,14 @@ impl Text {
 }
 
 impl Signal for Text {
-    fn format(&self) -> Format {
-        self.format
+    fn traits(&self) -> Traits {
+        let scores =
+            Traits { has_scores: self.format != Format::Density, ..Traits::of_scores(self.format) };
+        self.items.as_ref().map_or(scores, |items| items.traits)
     }
 
-    fn read(self: Box<Self>, wanted: &Arc<Wanted>, workers: &Workers) -> Result<Reading> {
+    fn read(self: Box<Self>, request: &Request, workers: &Workers) -> Result<Reading> {
         let read = if self.settings.unsorted { unsorted::read } else { sorted::read };
-        read(*self, Arc::clone(wanted), workers)
+        read(*self, request, workers)
     }
 }

@@ -1,8 +1,8 @@
 //! The records of one chunk, in runs that ascend on one chromosome.
 
+use crate::model::regions::Sieve;
 use crate::model::{Label, Position};
 use crate::signal::Record;
-use crate::signal::wanted::Sieve;
 use crate::support::messages::{self, counted};
 
 #[derive(Default)]
@@ -77,8 +77,7 @@ pub fn join_steps(records: &mut [Record]) -> usize {
 
 /// The records that give some bin a value.
 pub fn thin(records: &[Record], mut sieve: Sieve) -> Vec<Record> {
-    let counts =
-        |it: &Record| sieve.keeps(it.start, it.end) && it.start < it.end && !it.value.is_nan();
+    let counts = |it: &Record| sieve.keeps(it.start, it.end) && it.counts();
     records.iter().copied().filter(counts).collect()
 }
 

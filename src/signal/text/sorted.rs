@@ -8,8 +8,9 @@ use bstr::ByteSlice;
 
 use super::Text;
 use super::runs::{Head, Skipped, join_steps, thin};
+use crate::model::regions::Regions;
 use crate::model::{Chromosome, Label, Position};
-use crate::signal::{Batch, Format, Reading, Record, Wanted};
+use crate::signal::{Batch, Format, Reading, Record, Request};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::workers::Workers;
 
@@ -17,10 +18,11 @@ use crate::support::workers::Workers;
 /// match win over a loose one that comes first, and stops a shuffled file before any output.
 const CHUNKS_AHEAD: usize = 16;
 
-pub fn read(text: Text, wanted: Arc<Wanted>, workers: &Workers) -> Result<Reading> {
+pub fn read(text: Text, request: &Request, workers: &Workers) -> Result<Reading> {
+    let wanted = Arc::clone(&request.wanted);
     let (file, format, has_steps) = (Arc::clone(&text.table.file), text.format, text.has_steps());
     let for_pieces = Arc::clone(&wanted);
-    let chunks = text.parse(workers, move |runs| {
+    let chunks = text.parse(request.value, workers, move |runs| {
         (runs.skipped, runs.map(|head, records| Piece::new(head, records, has_steps, &for_pieces)))
     });
     let mut sorted = Sorted {
@@ -61,7 +63,7 @@ struct Tail {
 }
 
 impl Piece {
-    fn new(head: Head, records: &mut [Record], has_steps: bool, wanted: &Wanted) -> Self {
+    fn new(head: Head, records: &mut [Record], has_steps: bool, wanted: &Regions) -> Self {
         let (first, position) = (records[0].start, records[records.len() - 1].start);
         let second = records.iter().map(|record| record.start).find(|start| *start > first);
         let complete = if has_steps { join_steps(records) } else { records.len() };
@@ -80,7 +82,7 @@ type Chunks = Box<dyn Iterator<Item = Result<(Skipped, Vec<Piece>)>>>;
 struct Sorted {
     file: Arc<str>,
     format: Format,
-    wanted: Arc<Wanted>,
+    wanted: Arc<Regions>,
     /// `None` after the last.
     chunks: Option<Chunks>,
     skipped: Skipped,
@@ -149,6 +151,7 @@ impl Sorted {
     fn unsorted(&self, piece: &Piece, problem: String) -> Error {
         let remedy = match self.format {
             Format::Wig => "give --unsorted",
+            Format::Gff => "sort it with 'sort -k1,1 -k4,4n', or give --unsorted",
             _ => "sort it with 'sort -k1,1 -k2,2n', or give --unsorted",
         };
         Error::new(ErrorKind::Unsorted, format!("the signal is not sorted: {problem}; {remedy}"))

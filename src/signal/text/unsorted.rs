@@ -1,26 +1,25 @@
 //! A text signal in any order: the wanted records are sorted in memory.
 
 use std::collections::HashMap;
-use std::iter;
 use std::sync::Arc;
 
 use super::Text;
 use super::runs::{Skipped, join_steps, thin};
 use crate::model::{Chromosome, Label};
-use crate::signal::{Batch, Reading, Record, Wanted};
+use crate::signal::record::in_batches;
+use crate::signal::{Reading, Record, Request};
 use crate::support::error::Result;
 use crate::support::workers::Workers;
 
-const RECORDS_IN_A_BATCH: usize = 16 << 10;
-
-pub fn read(text: Text, wanted: Arc<Wanted>, workers: &Workers) -> Result<Reading> {
+pub fn read(text: Text, request: &Request, workers: &Workers) -> Result<Reading> {
+    let wanted = Arc::clone(&request.wanted);
     let (file, has_steps) = (Arc::clone(&text.table.file), text.has_steps());
     let for_runs = Arc::clone(&wanted);
-    let chunks = text.parse(workers, move |runs| {
+    let chunks = text.parse(request.value, workers, move |runs| {
         let skipped = runs.skipped;
         let kept = runs.map(|head, records| match has_steps {
             // How far a step reaches is known only after sorting.
-            true if !for_runs.regions(&head.chromosome).is_empty() => {
+            true if !for_runs.on(&head.chromosome).is_empty() => {
                 (records.to_vec(), head.chromosome)
             }
             _ => (thin(records, for_runs.sieve(&head.chromosome)), head.chromosome),
@@ -53,16 +52,4 @@ pub fn read(text: Text, wanted: Arc<Wanted>, workers: &Workers) -> Result<Readin
         in_batches(name, records)
     });
     Ok(Reading { chromosomes, batches: Box::new(batches.map(Ok)) })
-}
-
-/// At least one, so that the chromosome keeps its place in the order.
-fn in_batches(chromosome: Label, records: Vec<Record>) -> impl Iterator<Item = Batch> {
-    let count = records.len().div_ceil(RECORDS_IN_A_BATCH).max(1);
-    let mut rest = records.into_iter();
-    let batch = move || {
-        let records: Vec<_> = rest.by_ref().take(RECORDS_IN_A_BATCH).collect();
-        let frontier = records.last().map_or(0, |record| record.start);
-        Batch { chromosome: chromosome.clone(), records, frontier }
-    };
-    iter::repeat_with(batch).take(count)
 }

@@ -68,7 +68,7 @@ impl Parser {
                 )));
             }
         };
-        let record = Record { start, end: start + section.span, value: cell::score(score)? };
+        let record = Record::new(start, start + section.span, cell::score(score)?);
         runs.push(&section.chromosome, record, number);
         Ok(())
     }

@@ -3,15 +3,21 @@
 //! Bins are filled from left to right on both strands, so one cursor into the records serves,
 //! and a minus feature's cells are reversed at the end.
 
-use super::{Missing, Settings};
-use crate::model::feature::{Axis, Feature, Strand};
+use smallvec::SmallVec;
+
+use super::Treatment;
+use super::gather::Site;
+use super::settings::{Assignment, Settings};
+use crate::model::axis::Axis;
+use crate::model::feature::{Feature, Strand};
 use crate::model::row::{BinnedRow, Cell, Probe};
-use crate::model::{Position, Span};
+use crate::model::{Position, Span, value};
 use crate::signal::Record;
+use crate::signal::settings::Value;
 
 pub struct Filler<'a> {
     settings: &'a Settings,
-    counts: bool,
+    treatment: &'a Treatment,
     /// On the axis, from left to right, counted from the anchor or the 5' end.
     bins: Vec<Span>,
     /// The length and strand that `bins` is for. Around an anchor the length plays no part.
@@ -20,21 +26,25 @@ pub struct Filler<'a> {
 }
 
 impl<'a> Filler<'a> {
-    pub fn new(settings: &'a Settings, counts: bool) -> Self {
-        Self { settings, counts, bins: Vec::new(), shape: None, edges: Vec::new() }
+    pub fn new(settings: &'a Settings, treatment: &'a Treatment) -> Self {
+        Self { settings, treatment, bins: Vec::new(), shape: None, edges: Vec::new() }
     }
 
-    /// `records` lie on the axis, by ascending start, and are left in disarray.
+    /// `records` are as the site gathered them, and are left in disarray.
     pub fn fill(
         &mut self,
-        feature: &Feature,
-        axis: &Axis,
+        site: &Site,
         chromosome_length: Position,
         mut records: &mut [Record],
         row: &mut BinnedRow,
     ) {
-        let origin = self.lay_out(feature, axis);
-        let limit = axis.project(chromosome_length);
+        let mut origin = self.lay_out(site.feature, &site.axis);
+        if !site.masked.is_empty() {
+            let project = |position| site.masked.project(origin + position);
+            self.bins.iter_mut().for_each(|bin| *bin = project(bin.start)..project(bin.end));
+            (origin, self.shape) = (0, None);
+        }
+        let limit = site.project(chromosome_length);
         let mut rest = &self.bins[..];
         while let Some(unplaced) = rest.split_off_first() {
             let bin = (origin + unplaced.start).max(0)..(origin + unplaced.end).min(limit);
@@ -56,13 +66,18 @@ impl<'a> Filler<'a> {
             };
             let repeats = rest.iter().take_while(is_same).count();
             rest = &rest[repeats..];
-            let cell = match self.counts {
-                true => Cell::Number(overlapping as f64),
-                false => self.probes(&records[..overlapping], &bin, &mut row.probes),
+            let touching = records[..overlapping].iter();
+            let cell = match self.settings.assignment {
+                Assignment::Within => {
+                    let within = touching
+                        .filter(|record| bin.start <= record.start && record.end <= bin.end);
+                    self.cell(within, &bin, &mut row.probes)
+                }
+                _ => self.cell(touching, &bin, &mut row.probes),
             };
             row.runs.push((cell, 1 + repeats));
         }
-        if feature.strand == Strand::Minus {
+        if site.feature.strand == Strand::Minus {
             row.runs.reverse();
         }
     }
@@ -90,27 +105,37 @@ impl<'a> Filler<'a> {
         origin
     }
 
-    #[inline]
-    fn probes(&self, records: &[Record], bin: &Span, probes: &mut Vec<Probe>) -> Cell {
-        let first = probes.len();
-        let probe =
-            |value, start: Position, end: Position| Probe { value, bases: (end - start) as u64 };
-        let clipped = |record: &Record| {
-            probe(record.value, record.start.max(bin.start), record.end.min(bin.end))
-        };
-        if self.settings.missing == Missing::Skip {
-            probes.extend(records.iter().map(clipped));
-        } else {
-            let mut covered = bin.start;
-            for record in records {
-                probes.extend((covered < record.start).then(|| probe(0.0, covered, record.start)));
-                probes.push(clipped(record));
-                covered = covered.max(record.end);
+    #[inline(always)]
+    fn cell<'r>(
+        &self,
+        records: impl Iterator<Item = &'r Record>,
+        bin: &Span,
+        probes: &mut Vec<Probe>,
+    ) -> Cell {
+        let count = match self.treatment.value {
+            Value::Count => records.map(|record| record.value).sum(),
+            Value::Names => distinct(records),
+            Value::Score | Value::Length | Value::Coverage => {
+                let first = probes.len();
+                probes.extend(records.map(|record| Probe {
+                    value: record.value,
+                    bases: (record.end.min(bin.end) - record.start.max(bin.start)) as u64,
+                }));
+                return Cell::Probes(first..probes.len());
             }
-            probes.extend((covered < bin.end).then(|| probe(0.0, covered, bin.end)));
-        }
-        Cell::Probes(first..probes.len())
+        };
+        let kilobases =
+            if self.treatment.per_kilobase { (bin.end - bin.start) as f64 / 1000.0 } else { 1.0 };
+        Cell::Number(value::round(count * self.treatment.factor / kilobases))
     }
+}
+
+fn distinct<'r>(records: impl Iterator<Item = &'r Record>) -> f64 {
+    let mut fingerprints: SmallVec<[u64; 64]> =
+        records.map(|record| record.value.to_bits()).collect();
+    fingerprints.sort_unstable();
+    fingerprints.dedup();
+    fingerprints.len() as f64
 }
 
 /// Drops the records that end before the bin. Returns the rest, and how many of them, from the

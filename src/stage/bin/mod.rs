@@ -2,58 +2,31 @@
 //!
 //! [`sweep`] walks a signal and the features together, once, with [`names`] pairing their
 //! chromosomes and [`held`] keeping the records still needed. It hands runs of features to
-//! threads as [`Rows`], which [`fill`] turns into cells.
+//! threads as [`Rows`]: [`gather`] picks each feature's records, and [`fill`] makes its cells.
 
 mod fill;
+mod gather;
 mod held;
 mod names;
 mod rows;
+pub mod settings;
 mod sweep;
 
 use std::sync::Arc;
 
 pub use rows::Rows;
 
-use crate::input::source::Labelled;
-use crate::model::feature::{Axis, Feature};
+use self::settings::{Missing, Normalization, Sense, Settings};
+use crate::model::axis::Axis;
+use crate::model::feature::{Feature, Strand};
 use crate::model::geometry::Geometry;
+use crate::model::regions::Regions;
 use crate::model::{Label, Span};
-use crate::signal::{self, Format, Signal, Wanted};
-use crate::support::Choice;
+use crate::signal::settings::Value;
+use crate::signal::track::Track;
 use crate::support::error::Result;
 use crate::support::messages::{self, counted};
 use crate::support::workers::Workers;
-
-/// What bases that no record covers count as.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Missing {
-    #[default]
-    Skip,
-    Zero,
-}
-
-impl Choice for Missing {
-    const CHOICES: &'static [(&'static str, Self)] = &[("skip", Self::Skip), ("zero", Self::Zero)];
-}
-
-pub struct Settings {
-    pub geometry: Geometry,
-    pub missing: Missing,
-}
-
-pub struct Track {
-    pub label: Label,
-    /// For messages.
-    pub file: String,
-    pub signal: Box<dyn Signal>,
-}
-
-impl Track {
-    pub fn open(input: &Labelled, settings: &signal::Settings) -> Result<Self> {
-        let signal = signal::open(&input.location, settings)?;
-        Ok(Self { label: input.label_or_stem(), file: input.location.name(), signal })
-    }
-}
 
 /// What every track's sweep, and every thread, shares.
 struct Plan {
@@ -64,9 +37,21 @@ struct Plan {
     settings: Settings,
 }
 
+/// How one track's records become cells.
+struct Treatment {
+    /// A row for each feature, under each of these names.
+    views: Vec<(Label, Sense)>,
+    value: Value,
+    factor: f64,
+    per_kilobase: bool,
+    /// For each set of records whose gaps count as 0: its file, if they are kept apart, and
+    /// its strand.
+    zero_layers: Vec<(Option<u16>, Strand)>,
+}
+
 pub struct Binner {
     plan: Arc<Plan>,
-    wanted: Arc<Wanted>,
+    wanted: Arc<Regions>,
     workers: Workers,
 }
 
@@ -77,11 +62,11 @@ impl Binner {
         let window = |feature: &Feature| {
             let (axis, reach) =
                 (Axis::new(feature), settings.geometry.reach(feature.length(), feature.anchor));
-            axis.on_genome(axis.place(reach.start, reach.end))
+            axis.introns.restore(axis.place(reach.start, reach.end))
         };
         let windows: Vec<_> = features.iter().map(window).collect();
         let chromosomes = features.iter().map(|feature| &feature.chromosome[..]);
-        let wanted = Arc::new(Wanted::new(chromosomes.zip(windows.iter().cloned())));
+        let wanted = Arc::new(Regions::new(chromosomes.zip(windows.iter().cloned())));
         Self {
             plan: Arc::new(Plan { features, windows, settings }),
             wanted,
@@ -89,22 +74,50 @@ impl Binner {
         }
     }
 
+    pub fn settings(&self) -> &Settings {
+        &self.plan.settings
+    }
+
     /// Runs `work` on the threads, and gives its results to `take` in order: by the signal's
-    /// chromosomes, then by start.
+    /// chromosomes, then by start. Values are multiplied by `factor`.
     pub fn run<T: Send + 'static>(
         &self,
         track: Track,
+        factor: f64,
         work: impl Fn(Rows) -> T + Send + Sync + 'static,
         mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        let Track { label, file, signal } = track;
-        let counts = signal.format() == Format::Density;
-        let reading = signal.read(&self.wanted, &self.workers)?;
-        let jobs = sweep::Sweep::new(Arc::clone(&self.plan), reading, file)?;
+        let (treatment, files) =
+            (Arc::new(Treatment::new(&track, factor, &self.plan.settings)), track.files());
+        let jobs = sweep::Sweep::new(
+            Arc::clone(&self.plan),
+            track.read(&self.wanted, &self.workers)?,
+            files,
+        )?;
         let plan = Arc::clone(&self.plan);
-        let results =
-            self.workers.map(jobs, move |job| Ok(work(Rows::new(&plan, &label, counts, job))));
-        results.into_iter().try_for_each(|result| take(result?))
+        let rows =
+            move |job| Rows { plan: Arc::clone(&plan), treatment: Arc::clone(&treatment), job };
+        self.workers.map(jobs, move |job| Ok(work(rows(job)))).try_for_each(|result| take(result?))
+    }
+}
+
+impl Treatment {
+    fn new(track: &Track, factor: f64, settings: &Settings) -> Self {
+        let usual = if track.value == Value::Coverage { Missing::Zero } else { Missing::Skip };
+        let zero_layers = match track.value {
+            _ if settings.missing.unwrap_or(usual) == Missing::Skip => Vec::new(),
+            Value::Count | Value::Names => Vec::new(),
+            Value::Score => (0..).map(Some).zip(track.strands()).collect(),
+            Value::Coverage | Value::Length => vec![(None, Strand::Unknown)],
+        };
+        let per_kilobase = settings.normalization == Some(Normalization::PerKilobase);
+        Self {
+            views: settings.sense.views(&track.label),
+            value: track.value,
+            factor,
+            per_kilobase,
+            zero_layers,
+        }
     }
 }
 

@@ -40,6 +40,7 @@ struct Pass {
     size: usize,
     held: Held,
     frontier: Position,
+    is_over: bool,
 }
 
 pub struct Sweep {
@@ -90,7 +91,7 @@ impl Sweep {
                     messages::progress(Duration::from_millis(200), progress);
                     return Ok(Some(job));
                 }
-                if pass.frontier == Position::MAX {
+                if pass.is_over {
                     self.pass = None;
                 }
             }
@@ -114,7 +115,7 @@ impl Sweep {
         if let Some(pass) = &mut self.pass {
             match self.next_batch.take_if(|batch| batch.chromosome == pass.name) {
                 Some(batch) => pass.feed(batch)?,
-                None => pass.frontier = Position::MAX,
+                None => pass.end(),
             }
         } else if let Some(batch) = &self.next_batch {
             self.begin(batch.chromosome.clone())?;
@@ -124,7 +125,7 @@ impl Sweep {
         } else {
             let mut pass =
                 Pass::new(&self.plan, Label::new(), None, self.pairing.unpaired(&self.file)?);
-            pass.frontier = Position::MAX;
+            pass.end();
             (self.pass, self.is_over) = (Some(pass), true);
             if self.features_beyond > 0 {
                 let (count, file) = (counted(self.features_beyond, "feature"), &self.file);
@@ -171,7 +172,20 @@ impl Pass {
             floor = floor.min(plan.windows[index].start);
             waiting.push_front((index, floor));
         }
-        Self { name, length, waiting, ready: 0, size: 0, held: Held::default(), frontier: 0 }
+        Self {
+            name,
+            length,
+            waiting,
+            ready: 0,
+            size: 0,
+            held: Held::default(),
+            frontier: 0,
+            is_over: false,
+        }
+    }
+
+    fn end(&mut self) {
+        (self.frontier, self.is_over) = (Position::MAX, true);
     }
 
     fn feed(&mut self, batch: Batch) -> Result<()> {

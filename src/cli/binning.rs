@@ -1,0 +1,143 @@
+//! From the options that `agg-bin` and `agg-profile` share to tracks that are ready to sweep.
+
+use super::options::signal::{AVOID, MASK};
+use super::{Arguments, applicable, options};
+use crate::input::location::{Labelled, Location};
+use crate::model::Label;
+use crate::model::feature::Feature;
+use crate::model::regions::Regions;
+use crate::signal::settings::Settings;
+use crate::signal::track::{Recipe, Track};
+use crate::stage::bin::{Binner, settings as bin};
+use crate::stage::orient::{self, orient};
+use crate::stream::bins;
+use crate::support::Choice;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::messages;
+use crate::support::workers::Workers;
+
+pub struct Binning {
+    pub reading: Settings,
+    settings: bin::Settings,
+    recipes: Vec<(Recipe, f64)>,
+    masks: [Vec<Labelled>; 2],
+    reference: Option<Location>,
+    /// Read a file again, sorting it in memory, if it turns out to need that.
+    pub sorts_if_needed: bool,
+}
+
+pub struct Prepared {
+    pub binner: Binner,
+    /// The first lines of the bins stream.
+    pub header: String,
+    pub tracks: Vec<PreparedTrack>,
+}
+
+pub struct PreparedTrack {
+    pub track: Track,
+    pub recipe: Recipe,
+    pub factor: f64,
+}
+
+impl Binning {
+    /// Checks all that can be checked without reading data.
+    pub fn new(arguments: &Arguments, signals: Vec<Labelled>) -> Result<Self> {
+        let settings = options::signal::bin_settings(arguments)?;
+        let reading = options::signal::settings(arguments, &settings)?;
+        Ok(Self {
+            reference: reading.reads.reference.clone().map(Location),
+            reading,
+            settings,
+            recipes: options::tracks::recipes(arguments, signals)?,
+            masks: [&MASK, &AVOID].map(|flag| arguments.inputs_of(flag)),
+            sorts_if_needed: false,
+        })
+    }
+
+    /// Every file that will be read.
+    pub fn locations<'a>(&'a self, annotations: &'a [Labelled]) -> Vec<&'a Location> {
+        let signals =
+            self.recipes.iter().flat_map(|(recipe, _)| &recipe.files).map(|(location, _)| location);
+        let others =
+            annotations.iter().chain(self.masks.iter().flatten()).map(|input| &input.location);
+        others.chain(signals).chain(&self.reference).collect()
+    }
+
+    /// Opens all signals at once, so that the last one's fault shows before the first one's sweep.
+    pub fn prepare(
+        mut self,
+        arguments: &Arguments,
+        features: Vec<Feature>,
+        workers: &Workers,
+    ) -> Result<Prepared> {
+        let tracks = self
+            .recipes
+            .iter()
+            .map(|(recipe, _)| Track::open(recipe, &self.reading))
+            .collect::<Result<Vec<_>>>()?;
+        applicable::check_roles(arguments, &features, &tracks)?;
+        applicable::check(arguments, &self.reading, &self.settings, &tracks)?;
+        self.settings.mask = read_mask(&self.masks[0], &features)?;
+        self.settings.avoid = read_mask(&self.masks[1], &features)?;
+        let mut totals: Vec<(Label, u64)> = Vec::new();
+        let mut prepared = Vec::new();
+        for (mut track, (recipe, mut factor)) in tracks.into_iter().zip(self.recipes.clone()) {
+            if let Some(total) = self.count(&mut track, &recipe, workers)? {
+                if total == 0 {
+                    return Err(Error::data(
+                        "no record passes the filters, so there is no total to normalize by",
+                    )
+                    .in_file(track.files()));
+                }
+                factor *= 1e6 / total as f64;
+                totals.push((track.label.clone(), total));
+            }
+            prepared.push(PreparedTrack { track, recipe, factor });
+        }
+        let unit = self.settings.normalization.map(Choice::name);
+        let header = bins::header(&self.settings.geometry, unit, &totals);
+        Ok(Prepared {
+            binner: Binner::new(features, self.settings, workers),
+            header,
+            tracks: prepared,
+        })
+    }
+
+    fn count(&self, track: &mut Track, recipe: &Recipe, workers: &Workers) -> Result<Option<u64>> {
+        match track.count(workers) {
+            Err(error) if self.sorts_if_needed => {
+                *track = reopen_unsorted(error, recipe, &self.reading)?;
+                track.count(workers)
+            }
+            total => total,
+        }
+    }
+}
+
+/// The track again, to be sorted in memory, if that would mend the error.
+pub fn reopen_unsorted(error: Error, recipe: &Recipe, reading: &Settings) -> Result<Track> {
+    if error.kind != ErrorKind::Unsorted
+        || !recipe.files.iter().all(|(location, _)| location.can_be_read_again())
+    {
+        return Err(error);
+    }
+    let track = Track::open(recipe, &Settings { unsorted: true, ..reading.clone() })?;
+    messages::note(format_args!("{} is not sorted; sorting it in memory", track.files()));
+    Ok(track)
+}
+
+fn read_mask(inputs: &[Labelled], features: &[Feature]) -> Result<Option<Regions>> {
+    let Some(first) = inputs.first() else { return Ok(None) };
+    let masked = orient(inputs, &orient::Settings::default())?;
+    let regions = Regions::new(
+        masked.iter().map(|feature| (&feature.chromosome[..], feature.start..feature.end)),
+    );
+    let mut chromosomes = features.chunk_by(|left, right| left.chromosome == right.chromosome);
+    if chromosomes.all(|features| regions.on(&features[0].chromosome).is_empty()) {
+        messages::note(format_args!(
+            "{} masks nothing: it has no chromosome in common with the features",
+            first.location.name()
+        ));
+    }
+    Ok(Some(regions))
+}

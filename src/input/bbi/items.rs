@@ -1,0 +1,50 @@
+//! The items in one block of a bigBed.
+
+use memchr::memchr;
+
+use super::Container;
+use crate::model::{Position, Span};
+use crate::support::error::Result;
+
+const FIXED_BYTES: usize = 12;
+
+pub struct Item<'a> {
+    pub chromosome: u32,
+    pub span: Span,
+    text: &'a [u8],
+}
+
+impl<'a> Item<'a> {
+    /// From the fourth of BED on.
+    pub fn columns(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        let count = if self.text.is_empty() { 0 } else { usize::MAX };
+        self.text.split(|byte| *byte == b'\t').take(count)
+    }
+}
+
+pub struct Items<'a> {
+    container: &'a Container,
+    rest: &'a [u8],
+}
+
+impl<'a> Items<'a> {
+    pub fn new(container: &'a Container, content: &'a [u8]) -> Self {
+        Self { container, rest: content }
+    }
+}
+
+impl<'a> Iterator for Items<'a> {
+    type Item = Result<Item<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let bytes = Some(std::mem::take(&mut self.rest)).filter(|bytes| !bytes.is_empty())?;
+        let mut fields = self.container.endian.cursor(bytes);
+        let (chromosome, span) = (fields.u32(), Position::from(fields.u32())..fields.u32().into());
+        let text_bytes = bytes.get(FIXED_BYTES..).and_then(|text| memchr(0, text));
+        let Some(text_bytes) = text_bytes.filter(|_| span.start <= span.end) else {
+            return Some(Err(self.container.damaged("a block does not hold bigBed items")));
+        };
+        self.rest = &fields.rest[text_bytes + 1..];
+        Some(Ok(Item { chromosome, span, text: &fields.rest[..text_bytes] }))
+    }
+}

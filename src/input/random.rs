@@ -1,0 +1,74 @@
+//! Bytes that several threads can read at any place: a file, or a file on a server.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
+use std::sync::Arc;
+
+pub trait RandomAccess: Send + Sync {
+    fn length(&self) -> u64;
+
+    /// Fills the whole buffer, or fails.
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()>;
+
+    /// How many unwanted bytes cost as much as one more read. Readers merge reads that lie closer.
+    fn bytes_per_seek(&self) -> u64 {
+        16 << 10
+    }
+}
+
+pub struct LocalFile {
+    file: File,
+    length: u64,
+}
+
+impl LocalFile {
+    pub fn share(file: File) -> io::Result<Arc<dyn RandomAccess>> {
+        Ok(Arc::new(Self { length: file.metadata()?.len(), file }))
+    }
+}
+
+impl RandomAccess for LocalFile {
+    fn length(&self) -> u64 {
+        self.length
+    }
+
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        self.file.read_exact_at(buffer, offset)
+    }
+}
+
+/// A reader with a position of its own.
+pub struct Reader {
+    bytes: Arc<dyn RandomAccess>,
+    position: u64,
+}
+
+impl Reader {
+    pub fn new(bytes: Arc<dyn RandomAccess>) -> Self {
+        Self { bytes, position: 0 }
+    }
+}
+
+impl Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.length().saturating_sub(self.position).min(buffer.len() as u64);
+        if count > 0 {
+            self.bytes.read_at(&mut buffer[..count as usize], self.position)?;
+        }
+        self.position += count;
+        Ok(count as usize)
+    }
+}
+
+impl io::Seek for Reader {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            io::SeekFrom::Start(position) => Some(position),
+            io::SeekFrom::End(distance) => self.bytes.length().checked_add_signed(distance),
+            io::SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}

@@ -1,0 +1,104 @@
+//! The line along which a feature's bins lie.
+
+use super::feature::{Feature, Strand};
+use super::{Position, Span};
+
+/// A line with stretches cut out of it: introns, or masked bases.
+///
+/// ```text
+/// before   ....#####------###.....
+/// after    ....########.....
+/// ```
+///
+/// Both run left to right and agree up to the first cut.
+#[derive(Default)]
+pub struct Cuts(
+    /// Each cut, with the bases that are cut to its left.
+    Vec<(Span, Position)>,
+);
+
+impl Cuts {
+    /// From ascending spans that do not overlap.
+    pub fn new(spans: impl Iterator<Item = Span>) -> Self {
+        let mut removed = 0;
+        let cuts = spans.map(|cut| {
+            let before = removed;
+            removed += cut.end - cut.start;
+            (cut, before)
+        });
+        Self(cuts.collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Where a position lies after cutting. A whole cut falls on one point.
+    #[inline]
+    pub fn project(&self, position: Position) -> Position {
+        let passed = self.0.partition_point(|(cut, _)| cut.start < position);
+        match self.0[..passed].last() {
+            None => position,
+            Some((cut, before)) => position - before - (position.min(cut.end) - cut.start),
+        }
+    }
+
+    /// The stretch of the uncut line that holds a stretch of the cut one.
+    pub fn restore(&self, span: Span) -> Span {
+        let base = |at: Position| {
+            let passed = self.0.partition_point(|(cut, before)| cut.start - before <= at);
+            at + self.0[..passed].last().map_or(0, |(cut, before)| before + cut.end - cut.start)
+        };
+        base(span.start)..base(span.end - 1) + 1
+    }
+}
+
+/// The chromosome with one feature's introns cut out.
+pub struct Axis {
+    pub introns: Cuts,
+    five_prime: Position,
+    minus: bool,
+}
+
+impl Axis {
+    pub fn new(feature: &Feature) -> Self {
+        let introns = feature
+            .blocks
+            .windows(2)
+            .map(|pair| feature.start + pair[0].end..feature.start + pair[1].start);
+        let left = feature.start + feature.blocks.first().map_or(0, |block| block.start);
+        let minus = feature.strand == Strand::Minus;
+        let five_prime = if minus { left + feature.length() } else { left };
+        Self { introns: Cuts::new(introns), five_prime, minus }
+    }
+
+    /// Where the bases `from..to`, counted from the 5' end toward the 3' end, lie on the axis.
+    #[inline]
+    pub fn place(&self, from: Position, to: Position) -> Span {
+        if self.minus {
+            self.five_prime - to..self.five_prime - from
+        } else {
+            self.five_prime + from..self.five_prime + to
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn introns_take_no_room() {
+        // Exons 100-110, 130-135 and 140-150 become 100-125 on the axis.
+        let blocks = [0..10, 30..35, 40..50].into();
+        let feature =
+            Feature { start: 100, end: 150, strand: Strand::Minus, blocks, ..Feature::default() };
+        let axis = Axis::new(&feature);
+        let projected = [90, 110, 120, 130, 131, 138, 150, 160].map(|at| axis.introns.project(at));
+        assert_eq!(projected, [90, 110, 110, 110, 111, 115, 125, 135]);
+        assert_eq!(axis.place(0, 10), 115..125);
+        assert_eq!(axis.introns.restore(115..125), 140..150);
+        assert_eq!(axis.introns.restore(105..110), 105..110);
+        assert_eq!(axis.introns.restore(109..130), 109..155);
+    }
+}

@@ -1,0 +1,128 @@
+//! A BigWigSet: a folder of bigWigs, each with a type, a name and a strand.
+//!
+//! These come from the folder's `meta*` files, or else from the file's own name.
+//!
+//! ```text
+//! [sample_f.bw]
+//! type = sample
+//! strand = 1
+//! ```
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use bstr::ByteSlice;
+
+use crate::input::cell;
+use crate::input::lines::{Chunks, LONGEST_LINE};
+use crate::input::location::Location;
+use crate::input::source::Source;
+use crate::model::Label;
+use crate::model::feature::Strand;
+use crate::support::error::{Error, Result, quote};
+
+const STRAND_ENDINGS: [(&[&str], Strand); 2] = [
+    (&["f", "for", "fwd", "forward", "plus", "+"], Strand::Plus),
+    (&["r", "rev", "reverse", "minus", "-"], Strand::Minus),
+];
+
+pub struct Entry {
+    pub location: Location,
+    pub kind: Label,
+    pub name: Label,
+    pub strand: Strand,
+}
+
+/// At least one, in the order of their files' names.
+pub fn entries(folder: &Path) -> Result<Vec<Entry>> {
+    let listing =
+        folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> =
+        listing.map_err(|error| Error::io("list", folder.display(), error))?;
+    paths.sort();
+    let is_bigwig = |path: &Path| {
+        path.extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("bw") || end.eq_ignore_ascii_case("bigwig"))
+    };
+    let is_metadata = |path: &Path| {
+        path.file_name().is_some_and(|name| name.as_bytes().starts_with(b"meta"))
+            && !is_bigwig(path)
+    };
+    let mut entries = BTreeMap::new();
+    for path in paths.iter().filter(|path| is_bigwig(path)) {
+        entries.insert(path.clone(), Entry::named_after(path));
+    }
+    for path in paths.iter().filter(|path| is_metadata(path)) {
+        read_metadata(path, folder, &mut entries)?;
+    }
+    if entries.is_empty() {
+        let problem = "this directory holds no .bw file, so it is no BigWigSet; name a file";
+        return Err(Error::data(problem).in_file(folder.display()));
+    }
+    Ok(entries.into_values().collect())
+}
+
+/// `sample_plus` as `sample` and a strand.
+pub fn split_strand(stem: &[u8]) -> (&[u8], Strand) {
+    let split = stem.rfind_byteset(b"_.").filter(|at| *at > 0).and_then(|at| {
+        let is_ending = |ending: &&str| stem[at + 1..].eq_ignore_ascii_case(ending.as_bytes());
+        let found = STRAND_ENDINGS.iter().find(|(endings, _)| endings.iter().any(is_ending));
+        found.map(|(_, strand)| (&stem[..at], *strand))
+    });
+    split.unwrap_or((stem, Strand::Unknown))
+}
+
+impl Entry {
+    fn named_after(path: &Path) -> Self {
+        let location = Location(path.into());
+        let name = cell::label(&location.stem());
+        let (kind, strand) = split_strand(&name);
+        Self { location, kind: kind.into(), name, strand }
+    }
+
+    fn set(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        match &key.to_ascii_lowercase()[..] {
+            b"type" | b"primary_tag" => self.kind = cell::label(value),
+            b"name" | b"display_name" => self.name = cell::label(value),
+            b"strand" if value == b"none" => self.strand = Strand::Unknown,
+            b"strand" => {
+                let refuse = || {
+                    Error::data(format!("strand {} is not 1, -1 or 0; correct it", quote(value)))
+                };
+                self.strand = cell::strand(value).ok_or_else(refuse)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn read_metadata(path: &Path, folder: &Path, entries: &mut BTreeMap<PathBuf, Entry>) -> Result<()> {
+    let mut current: Option<&mut Entry> = None;
+    for chunk in Chunks::new(Source::open(&Location(path.into()))?, LONGEST_LINE)? {
+        let chunk = chunk?;
+        for (number, line) in chunk.lines() {
+            let outcome = match (line.trim_ascii(), line.split_once_str("="), &mut current) {
+                ([] | [b'#', ..], ..) => Ok(()),
+                ([b'[', file @ .., b']'], ..) => {
+                    let path = folder.join(OsStr::from_bytes(file.trim_ascii()));
+                    current = Some(
+                        entries.entry(path).or_insert_with_key(|path| Entry::named_after(path)),
+                    );
+                    Ok(())
+                }
+                (_, Some((key, value)), Some(entry)) => {
+                    entry.set(key.trim_ascii(), value.trim_ascii())
+                }
+                _ => Err(Error::data(format!(
+                    "{} is not [FILE], nor key = value under one; correct it",
+                    quote(line)
+                ))),
+            };
+            outcome.map_err(|error| error.at_line(&chunk.file, number))?;
+        }
+    }
+    Ok(())
+}

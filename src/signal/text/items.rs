@@ -1,0 +1,92 @@
+//! BED, narrowPeak, fragment files and GFF: an item per row.
+
+use super::runs::Runs;
+use crate::annotation::Columns;
+use crate::input::cell;
+use crate::input::fields::Fields;
+use crate::input::lines::Chunk;
+use crate::input::table::{Dialect, Table};
+use crate::signal::settings::{Settings, Value};
+use crate::signal::{Format, Record, Traits};
+use crate::support::error::{Error, Result, quote};
+
+pub struct Items {
+    pub traits: Traits,
+    columns: Columns,
+    dialect: Dialect,
+}
+
+impl Items {
+    pub fn new(table: &Table, format: Format, settings: &Settings) -> Self {
+        let mut columns = if format == Format::Gff {
+            Columns::of_gff()
+        } else {
+            Columns::detect(table, None, false)
+        };
+        columns.score = settings.score_column.or(columns.score);
+        let rows = table.sample();
+        let is_filled = |index: Option<usize>| {
+            let has_it = |row: &Fields| {
+                index.and_then(|index| row.get(index)).is_some_and(|it| !cell::is_missing(it))
+            };
+            rows.iter().any(has_it)
+        };
+        let traits = Traits {
+            format,
+            // A GFF may hold rows with no score, genes say, before those with one.
+            has_scores: is_filled(columns.score) || format == Format::Gff,
+            has_strands: is_filled(columns.strand),
+            has_names: is_filled(columns.name),
+        };
+        Self { traits, columns, dialect: table.dialect.clone() }
+    }
+
+    pub fn parse(&self, chunk: &Chunk, value: Value) -> Result<Runs> {
+        let mut runs = Runs::default();
+        for (number, line) in chunk.lines() {
+            let mut parse_line = || {
+                if let Some(fields) = self.dialect.row(number, line)? {
+                    let (chromosome, span, strand) = self.columns.place(&fields)?;
+                    let record =
+                        Record::new(span.start, span.end, self.value(&fields, value)?).on(strand);
+                    runs.push(&chromosome, record, number);
+                }
+                Ok(())
+            };
+            parse_line().map_err(|error: Error| error.at_line(&chunk.file, number))?;
+        }
+        Ok(runs)
+    }
+
+    fn value(&self, fields: &Fields, value: Value) -> Result<f64> {
+        let field = |index: Option<usize>, role: &str| {
+            let found = index.and_then(|index| fields.get(index).copied());
+            found.ok_or_else(|| {
+                Error::data(format!(
+                    "{} has no {role}; correct the row",
+                    quote(&fields.join(&b' '))
+                ))
+            })
+        };
+        match value {
+            Value::Score => cell::score(field(self.columns.score, "score")?),
+            Value::Names => {
+                let name = field(self.columns.name, "name")?;
+                let name =
+                    if self.traits.format == Format::Gff { name_among(name) } else { Some(name) };
+                Ok(name.filter(|name| *name != b".").map_or(f64::NAN, Record::fingerprint))
+            }
+            _ => Ok(1.0),
+        }
+    }
+}
+
+/// The first that a GFF3 or GTF row has of the attributes that name it.
+fn name_among(attributes: &[u8]) -> Option<&[u8]> {
+    ["Name", "ID", "transcript_id", "gene_id"].iter().find_map(|key| {
+        let mut values = attributes
+            .split(|byte| *byte == b';')
+            .filter_map(|it| it.trim_ascii().strip_prefix(key.as_bytes()));
+        values.find_map(|value| value.strip_prefix(b"=").or(value.strip_prefix(b" ")))
+    })
+}

@@ -1,0 +1,137 @@
+//! The records that one feature's bins may hold, on the line where those bins lie.
+//!
+//! Masked bases are cut out of that line as introns are. A bin shrinks by what it loses, and
+//! so does a record, so nothing after this step knows of either.
+
+use std::sync::Arc;
+
+use super::held::Stretch;
+use super::settings::{Assignment, Sense};
+use super::{Plan, Treatment};
+use crate::model::axis::{Axis, Cuts};
+use crate::model::feature::{Feature, Strand};
+use crate::model::regions::{Regions, merge};
+use crate::model::{Position, Span, value};
+use crate::signal::Record;
+use crate::signal::settings::Value;
+
+pub struct Site<'a> {
+    pub feature: &'a Feature,
+    pub axis: Axis,
+    /// On the axis.
+    pub masked: Cuts,
+    window: &'a Span,
+    assignment: Assignment,
+}
+
+impl<'a> Site<'a> {
+    pub fn new(plan: &'a Plan, index: usize) -> Self {
+        let (feature, window, settings) =
+            (&plan.features[index], &plan.windows[index], &plan.settings);
+        let axis = Axis::new(feature);
+        let near = |regions: &'a Option<Regions>| {
+            regions.iter().flat_map(|it| it.touching(&feature.chromosome, window))
+        };
+        let outside = |span: &Span| {
+            [span.start..span.end.min(feature.start), span.start.max(feature.end)..span.end]
+        };
+        let spans = near(&settings.mask).cloned().chain(near(&settings.avoid).flat_map(outside));
+        let projected =
+            spans.map(|span| axis.introns.project(span.start)..axis.introns.project(span.end));
+        let mut masked: Vec<_> = projected.filter(|span| !span.is_empty()).collect();
+        merge(&mut masked);
+        Self {
+            feature,
+            axis,
+            masked: Cuts::new(masked.into_iter()),
+            window,
+            assignment: settings.assignment,
+        }
+    }
+
+    /// Where a position of the genome lies on the line.
+    pub fn project(&self, position: Position) -> Position {
+        self.masked.project(self.axis.introns.project(position))
+    }
+
+    /// Sets `records` to those near the feature, by ascending start.
+    pub fn gather(
+        &self,
+        stretches: &[Arc<Stretch>],
+        sense: Sense,
+        treatment: &Treatment,
+        records: &mut Vec<Record>,
+    ) {
+        records.clear();
+        for stretch in stretches {
+            records.extend_from_slice(stretch.near(self.window));
+        }
+        let own = if self.feature.strand == Strand::Minus { Strand::Minus } else { Strand::Plus };
+        let excluded =
+            (sense != Sense::All).then(|| if sense == Sense::Same { own.opposite() } else { own });
+        if excluded.is_some() {
+            records.retain(|record| Some(record.strand) != excluded);
+        }
+        if !matches!(self.assignment, Assignment::Overlap | Assignment::Within) {
+            records.iter_mut().for_each(|record| self.shrink_to_point(record));
+            records.sort_by_key(|record| record.start);
+        }
+        if treatment.factor != 1.0 && !matches!(treatment.value, Value::Count | Value::Names) {
+            records
+                .iter_mut()
+                .for_each(|record| record.value = value::round(record.value * treatment.factor));
+        }
+        if !(self.axis.introns.is_empty() && self.masked.is_empty()) {
+            records.retain_mut(|record| self.project_record(record));
+        }
+        let layers = treatment.zero_layers.iter().filter(|(_, strand)| Some(*strand) != excluded);
+        add_zeros(
+            records,
+            self.project(self.window.start)..self.project(self.window.end),
+            layers.map(|it| it.0),
+        );
+    }
+
+    fn shrink_to_point(&self, record: &mut Record) {
+        let (first, last) = (record.start, record.end - 1);
+        let half = (record.end - record.start) / 2;
+        record.start = match self.assignment {
+            // Of two middle bases the downstream one, so that both strands get the same.
+            Assignment::Midpoint if self.feature.strand == Strand::Minus => last - half,
+            Assignment::Midpoint => first + half,
+            end if (end == Assignment::FivePrime) == record.is_reverse => last,
+            _ => first,
+        };
+        record.end = record.start + 1;
+    }
+
+    /// Says whether it still counts.
+    fn project_record(&self, record: &mut Record) -> bool {
+        let on_axis =
+            self.axis.introns.project(record.start)..self.axis.introns.project(record.end);
+        (record.start, record.end) =
+            (self.masked.project(on_axis.start), self.masked.project(on_axis.end));
+        let is_whole = record.end - record.start == on_axis.end - on_axis.start;
+        record.start < record.end && (is_whole || self.assignment != Assignment::Within)
+    }
+}
+
+/// Gives each gap a record of value 0. Pooled files each have gaps of their own, or a mean
+/// would leave out the files that have nothing there.
+fn add_zeros(records: &mut Vec<Record>, window: Span, layers: impl Iterator<Item = Option<u16>>) {
+    let given = records.len();
+    for layer in layers {
+        let mut covered = window.start;
+        for index in 0..given {
+            let Record { start, end, member, .. } = records[index];
+            if layer.is_none_or(|layer| layer == member) {
+                records.extend((covered < start).then(|| Record::new(covered, start, 0.0)));
+                covered = covered.max(end);
+            }
+        }
+        records.extend((covered < window.end).then(|| Record::new(covered, window.end, 0.0)));
+    }
+    if records.len() > given {
+        records.sort_by_key(|record| record.start);
+    }
+}
