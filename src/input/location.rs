@@ -38,6 +38,18 @@ impl Location {
         Label::from_slice(path.file_stem().unwrap_or(path.as_os_str()).as_encoded_bytes())
     }
 
+    /// The neighbour whose name goes on with `suffix`: `a.bam` and `.bai` give `a.bam.bai`.
+    pub fn with_suffix(&self, suffix: &str) -> Self {
+        let mut path = self.0.clone().into_os_string();
+        path.push(suffix);
+        Self(path.into())
+    }
+
+    /// The neighbour with another extension: `a.bam` and `bai` give `a.bai`.
+    pub fn with_extension(&self, extension: &str) -> Self {
+        Self(self.0.with_extension(extension))
+    }
+
     pub fn metadata(&self) -> io::Result<Metadata> {
         if self.is_standard_input() { self.file()?.metadata() } else { self.0.metadata() }
     }

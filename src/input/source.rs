@@ -65,6 +65,14 @@ impl Source {
         Self::new(location, Box::new(file), random_access)
     }
 
+    /// For a file that may well be absent, such as an index.
+    pub fn open_if_exists(location: &Location) -> Result<Option<Self>> {
+        match location.metadata() {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            _ => Self::open(location).map(Some),
+        }
+    }
+
     fn new(
         location: &Location,
         bytes: Bytes,
