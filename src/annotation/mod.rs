@@ -1,19 +1,25 @@
 //! Any annotation as features, in the order of the file.
+//!
+//! [`rows`] reads the formats with a feature per row, and [`genes`] those in which several rows
+//! make a gene. Both ask [`selection`] which features count, and [`transcript`] for their pieces.
 
-mod columns;
-mod detect;
+pub mod attributes;
+mod bigbed;
+mod genes;
+mod rows;
+pub mod selection;
+pub mod transcript;
 
-pub use columns::{ColumnChoice, Columns};
-
+pub use self::rows::{ColumnChoice, Columns};
+use self::selection::{Selection, Selector};
+use self::transcript::Subfeature;
 use crate::input::location::Labelled;
-use crate::input::source::Source;
+use crate::input::source::{Content, Source};
 use crate::input::table::Table;
 use crate::model::Position;
 use crate::model::feature::Feature;
-use crate::stream;
-use crate::stream::header::Header;
 use crate::support::Choice;
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -23,6 +29,12 @@ pub enum Format {
     FourColumn,
     /// Our own stream.
     Features,
+    /// Columns that a header names, or one of `chr:start-end`.
+    Table,
+    Vcf,
+    /// GTF or GFF3: each row's attributes say which.
+    Gff,
+    GenePred,
 }
 
 impl Choice for Format {
@@ -31,18 +43,30 @@ impl Choice for Format {
         ("narrowpeak", Self::NarrowPeak),
         ("four-column", Self::FourColumn),
         ("features", Self::Features),
+        ("table", Self::Table),
+        ("vcf", Self::Vcf),
+        ("gff", Self::Gff),
+        ("gff3", Self::Gff),
+        ("gtf", Self::Gff),
+        ("genepred", Self::GenePred),
     ];
 }
 
-/// What the user says of the layout. With neither, the content decides.
 #[derive(Default)]
 pub struct Settings {
+    /// With neither this nor `columns`, the content decides.
     pub format: Option<Format>,
     pub columns: Option<ColumnChoice>,
+    /// Overrides what a table's layout suggests.
+    pub is_one_based: Option<bool>,
+    pub selection: Selection,
+    pub subfeature: Option<Subfeature>,
+    /// Each gene is its longest transcript.
+    pub longest_transcript: bool,
 }
 
 pub struct Entry {
-    /// Its `row` counts within its own file.
+    /// Its `row` counts within its own file, among the features of the chosen types.
     pub feature: Feature,
     pub summit: Summit,
 }
@@ -55,50 +79,22 @@ pub enum Summit {
     At(Position),
 }
 
-/// Gives each entry to `take`, whose errors get the file and line.
+/// Gives `take` each entry, which is at least one. Its errors get the file's name.
 pub fn read(
     input: &Labelled,
     settings: &Settings,
-    mut take: impl FnMut(Entry) -> Result<()>,
+    take: &mut dyn FnMut(Entry) -> Result<()>,
 ) -> Result<()> {
-    let table = Table::open(Source::open(&input.location)?, "features")?;
-    let in_file = |error: Error| error.in_file(&table.file);
-    let has_our_header = has_features_header(&table).map_err(in_file)?;
-    let columns = match (&settings.columns, settings.format) {
-        (Some(choice), _) => choice.resolve(&table.dialect.header()).map_err(in_file)?,
-        (None, format) => Columns::detect(&table, format, has_our_header),
+    let source = Source::open(&input.location)?;
+    let table = match source.content {
+        Content::BigBed => bigbed::as_table(source)?,
+        _ => Table::open(source, "features")?,
     };
-    let (group, dialect) = (input.label_or_stem(), table.dialect.clone());
-    let mut rows = 0;
-    for chunk in table.into_chunks() {
-        let chunk = chunk?;
-        for (number, line) in chunk.lines() {
-            let mut read_line = || {
-                let Some(fields) = dialect.row(number, line)? else { return Ok(()) };
-                if chunk.unterminated == Some(number) && (has_our_header || columns.is_stream) {
-                    return Err(stream::cut_off_row());
-                }
-                let mut entry = columns.entry(&fields)?;
-                rows += 1;
-                if !columns.is_stream {
-                    entry.feature.row = rows;
-                }
-                if !columns.is_stream || input.label.is_some() {
-                    entry.feature.group.clone_from(&group);
-                }
-                take(entry)
-            };
-            read_line().map_err(|error| error.at_line(&chunk.file, number))?;
-        }
+    let file = table.file.clone();
+    let mut selector = Selector::new(settings, input);
+    match genes::Layout::detect(&table, settings).map_err(|error| error.in_file(&file))? {
+        Some(layout) => genes::read(table, layout, &mut selector, take)?,
+        None => rows::read(table, &mut selector, take)?,
     }
-    Ok(())
-}
-
-fn has_features_header(table: &Table) -> Result<bool> {
-    match table.opening_lines().find_map(|line| Header::parse(line).transpose()).transpose()? {
-        Some(Header::Bins(_)) => Err(Error::data(
-            "these are bins, not features; agg-reduce is the stage that takes them",
-        )),
-        header => Ok(header.is_some()),
-    }
+    selector.report(&file).map_err(|error| error.in_file(&file))
 }

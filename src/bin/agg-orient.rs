@@ -12,7 +12,11 @@ static PROGRAM: Program = Program {
     purpose: "turn annotations into sorted, oriented features",
     operands: "[[LABEL=]FILE...]",
     example: "agg-orient --anchor 3p genes.bed | agg-bin signal.bw",
-    sections: &[options::orient::SECTION, Section { title: "Running", flags: &[&options::OUTPUT] }],
+    sections: &[
+        options::orient::SECTION,
+        options::selection::SECTION,
+        Section { title: "Running", flags: &[&options::OUTPUT] },
+    ],
     writes_stream: true,
 };
 
@@ -23,10 +27,11 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Result<()> {
     let settings = options::orient::settings(arguments)?;
     let annotations = options::orient::annotations(arguments.inputs())?;
-    let locations: Vec<_> = annotations.iter().map(|input| &input.location).collect();
+    let lists = arguments.inputs_of(&options::selection::NAMES);
+    let locations: Vec<_> = annotations.iter().chain(&lists).map(|input| &input.location).collect();
     let mut output = options::output(arguments, &locations)?;
     let features = orient(&annotations, &settings)?;
-    output.write(features::header().as_bytes())?;
+    output.write(features::header(features.iter().any(|it| !it.coding.is_empty())).as_bytes())?;
     let mut line = Vec::new();
     for feature in &features {
         line.clear();

@@ -32,6 +32,7 @@ static PROGRAM: Program = Program {
     sections: &[
         options::geometry::SECTION,
         options::orient::SECTION,
+        options::selection::SECTION,
         options::signal::BINS_SECTION,
         options::tracks::SECTION,
         options::signal::SECTION,

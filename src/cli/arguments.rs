@@ -65,6 +65,21 @@ impl Arguments {
         self.parsed(flag, "text", Some)
     }
 
+    /// Each use of an option that may be repeated, as [`Self::parsed`] gives the last.
+    pub fn each<T>(
+        &self,
+        flag: &Flag,
+        expected: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<Vec<T>> {
+        let values = self.given.iter().filter(|(given, _)| given.is(flag));
+        values
+            .map(|(_, value)| {
+                value.to_str().and_then(&parse).ok_or_else(|| refusal(flag, expected, value))
+            })
+            .collect()
+    }
+
     pub fn choice<T: Choice>(&self, flag: &Flag) -> Result<Option<T>> {
         self.parsed(flag, &format!("one of {}", T::names().join(", ")), T::from_name)
     }
@@ -88,11 +103,10 @@ impl Arguments {
         expected: &str,
         parse: impl Fn(&'a str) -> Option<T>,
     ) -> Result<Option<T>> {
-        let refuse = |value: &OsStr| {
-            Error::usage(format!("--{} takes {expected}, not '{}'", flag.long, value.display()))
-        };
         self.value(flag)
-            .map(|value| value.to_str().and_then(&parse).ok_or_else(|| refuse(value)))
+            .map(|value| {
+                value.to_str().and_then(&parse).ok_or_else(|| refusal(flag, expected, value))
+            })
             .transpose()
     }
 
@@ -142,6 +156,10 @@ fn labelled(argument: &OsStr) -> Labelled {
         },
         None => Labelled { location: Location(argument.into()), label: None },
     }
+}
+
+fn refusal(flag: &Flag, expected: &str, value: &OsStr) -> Error {
+    Error::usage(format!("--{} takes {expected}, not '{}'", flag.long, value.display()))
 }
 
 fn unknown(argument: &Arg, program: &Program) -> Error {

@@ -1,5 +1,7 @@
 //! From the options that `agg-bin` and `agg-profile` share to tracks that are ready to sweep.
 
+use super::options::reads::REFERENCE;
+use super::options::selection::NAMES;
 use super::options::signal::{AVOID, MASK};
 use super::{Arguments, applicable, options};
 use crate::input::location::{Labelled, Location};
@@ -21,7 +23,8 @@ pub struct Binning {
     settings: bin::Settings,
     recipes: Vec<(Recipe, f64)>,
     masks: [Vec<Labelled>; 2],
-    reference: Option<Location>,
+    /// Other files that options name.
+    others: Vec<Location>,
     /// Read a file again, sorting it in memory, if it turns out to need that.
     pub sorts_if_needed: bool,
 }
@@ -45,7 +48,11 @@ impl Binning {
         let settings = options::signal::bin_settings(arguments)?;
         let reading = options::signal::settings(arguments, &settings)?;
         Ok(Self {
-            reference: reading.reads.reference.clone().map(Location),
+            others: [&REFERENCE, &NAMES]
+                .iter()
+                .filter_map(|flag| arguments.path(flag))
+                .map(|path| Location(path.into()))
+                .collect(),
             reading,
             settings,
             recipes: options::tracks::recipes(arguments, signals)?,
@@ -60,7 +67,7 @@ impl Binning {
             self.recipes.iter().flat_map(|(recipe, _)| &recipe.files).map(|(location, _)| location);
         let others =
             annotations.iter().chain(self.masks.iter().flatten()).map(|input| &input.location);
-        others.chain(signals).chain(&self.reference).collect()
+        others.chain(signals).chain(&self.others).collect()
     }
 
     /// Opens all signals at once, so that the last one's fault shows before the first one's sweep.
@@ -75,6 +82,13 @@ impl Binning {
             .iter()
             .map(|(recipe, _)| Track::open(recipe, &self.reading))
             .collect::<Result<Vec<_>>>()?;
+        if self.settings.geometry.is_messenger()
+            && features.iter().any(|feature| feature.coding.is_empty())
+        {
+            return Err(Error::data(
+                "--mrna-bins needs each feature's CDS; pass the annotation through agg-orient --subfeature mrna",
+            ));
+        }
         applicable::check_roles(arguments, &features, &tracks)?;
         applicable::check(arguments, &self.reading, &self.settings, &tracks)?;
         self.settings.mask = read_mask(&self.masks[0], &features)?;

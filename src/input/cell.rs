@@ -85,6 +85,37 @@ pub fn strand(field: &[u8]) -> Option<Strand> {
     }
 }
 
+/// `chr1:1,000-2,000:+`, or as little as `chr1:1000`.
+pub struct Locus<'a> {
+    pub chromosome: &'a [u8],
+    pub start: Position,
+    pub end: Option<Position>,
+    pub strand: Option<Strand>,
+}
+
+/// From the right, since a chromosome's name may hold a colon.
+pub fn locus(field: &[u8]) -> Option<Locus<'_>> {
+    let (rest, strand) = match field {
+        [rest @ .., b':', symbol @ (b'+' | b'-' | b'.' | b'*')]
+        | [rest @ .., b'(', symbol, b')'] => (rest, Some(strand(&[*symbol])?)),
+        _ => (field, None),
+    };
+    let (chromosome, range) = rest
+        .rsplit_once_str(":")
+        .filter(|(name, _)| !name.is_empty() && name.find_byteset(b" \t,;").is_none())?;
+    let mut separators = [&b".."[..], b"-"].into_iter().chain(DASHES);
+    let (start, end) = separators
+        .find_map(|it| range.split_once_str(it))
+        .map_or((range, None), |(start, end)| (start, Some(end)));
+    let position = |text: &[u8]| coordinate(text.trim_ascii(), "").ok();
+    Some(Locus {
+        chromosome,
+        start: position(start)?,
+        end: end.map_or(Some(None), |end| position(end).map(Some))?,
+        strand,
+    })
+}
+
 pub fn chromosome(field: &[u8]) -> Result<Label> {
     if field.is_empty() {
         return Err(Error::data("the chromosome's name is empty; fill it in, or remove the row"));

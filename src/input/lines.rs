@@ -71,9 +71,11 @@ pub struct Chunks {
 
 impl Chunks {
     pub fn new(source: Source, longest_line: usize) -> Result<Self> {
-        let file = Arc::clone(&source.name);
-        let bytes = source.into_text()?;
-        Ok(Self { file, bytes, longest_line, carried: Vec::new(), next_line: 1, ended: false })
+        Ok(Self::from_text(Arc::clone(&source.name), source.into_text()?, longest_line))
+    }
+
+    pub fn from_text(file: Arc<str>, bytes: Bytes, longest_line: usize) -> Self {
+        Self { file, bytes, longest_line, carried: Vec::new(), next_line: 1, ended: false }
     }
 
     fn read_chunk(&mut self) -> Result<Option<Chunk>> {

@@ -130,7 +130,7 @@ impl Source {
             Content::BigWig => ("bigWig", SWAPPED),
             Content::Bam => ("BAM", SWAPPED),
             Content::Cram => ("CRAM", SWAPPED),
-            Content::BigBed => ("bigBed", "convert it with bigBedToBed"),
+            Content::BigBed => ("bigBed", "that is an annotation or a signal"),
             Content::Zip => ("zip or Excel", "unpack it, or save it as text"),
             Content::Foreign(format, remedy) => (format, remedy),
         };

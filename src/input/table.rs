@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::cell::is_number;
+use super::Bytes;
+use super::cell::{is_number, locus};
 use super::fields::{Delimiter, Fields, width};
 use super::lines::{Chunk, Chunks, LONGEST_LINE, check_failure, take_line};
 use super::source::Source;
@@ -14,6 +15,8 @@ const DELIMITERS: [Delimiter; 4] =
     [Delimiter::Byte(b'\t'), Delimiter::Byte(b';'), Delimiter::Byte(b','), Delimiter::Blanks];
 /// Titles and a header must end within this many lines, comments aside.
 const OPENING_LINES: usize = 50;
+/// Coordinates stand within this many columns after the first.
+const COORDINATE_COLUMNS: usize = 12;
 /// Rows that a format is told from.
 const SAMPLE_ROWS: usize = 2000;
 
@@ -66,8 +69,11 @@ pub struct Table {
 impl Table {
     /// Fails on a file with nothing in it but remarks. `rows` says what it should have held.
     pub fn open(source: Source, rows: &str) -> Result<Self> {
-        let file = Arc::clone(&source.name);
-        let mut rest = Chunks::new(source, LONGEST_LINE)?;
+        Self::from_text(Arc::clone(&source.name), source.into_text()?, rows)
+    }
+
+    pub fn from_text(file: Arc<str>, text: Bytes, rows: &str) -> Result<Self> {
+        let mut rest = Chunks::from_text(Arc::clone(&file), text, LONGEST_LINE);
         while let Some(opening) = rest.next().transpose()? {
             for (number, line) in opening.lines().take_while(|(_, line)| is_remark(line)) {
                 check_failure(line).map_err(|error| error.at_line(&file, number))?;
@@ -118,7 +124,11 @@ fn best_delimiter(lines: &[(u64, &[u8])]) -> Delimiter {
         let (mut coordinates, mut rows) = (0, 0);
         for (_, line) in lines {
             let fields = delimiter.split(line);
-            coordinates += fields.iter().skip(1).take(2).filter(|field| is_number(field)).count();
+            let has_range =
+                fields.iter().any(|field| locus(field).is_some_and(|it| it.end.is_some()));
+            let numbers =
+                fields.iter().skip(1).take(COORDINATE_COLUMNS).filter(|field| is_number(field));
+            coordinates += if has_range { 2 } else { numbers.take(2).count() };
             rows += usize::from(has_number(&fields));
         }
         // Blanks also split at tabs, so they must do better by more than one odd line.
@@ -145,4 +155,5 @@ fn count_titles(lines: &[(u64, &[u8])], delimiter: Delimiter) -> usize {
 
 fn has_number(fields: &Fields) -> bool {
     fields.iter().skip(1).any(|field| is_number(field))
+        || fields.iter().any(|field| locus(field).is_some())
 }

@@ -37,6 +37,8 @@ pub struct Feature {
     pub anchor: Position,
     /// Ascending pieces, relative to `start`. Empty for a feature in one piece.
     pub blocks: Box<[Span]>,
+    /// The CDS of an mRNA, as distances like the anchor's. Empty for any other feature.
+    pub coding: Span,
 }
 
 impl Feature {

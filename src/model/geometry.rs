@@ -14,7 +14,7 @@
 
 use std::ops::Range;
 
-use super::Position;
+use super::{Position, Span};
 
 pub const MOST_BINS: usize = 1_000_000;
 
@@ -50,8 +50,11 @@ impl Zone {
 pub struct Geometry {
     pub upstream: Zone,
     pub unscaled_5p: Zone,
+    /// Of an mRNA, whose body is then its CDS.
+    pub utr_5p_bins: usize,
     /// Scaled bins. With none, the flanks meet at the anchor.
     pub body_bins: usize,
+    pub utr_3p_bins: usize,
     pub unscaled_3p: Zone,
     pub downstream: Zone,
     /// Flank bins are as wide as body bins, and the flanks' `bases` mean nothing.
@@ -78,7 +81,8 @@ impl Geometry {
 
     /// The bins between the feature's ends, as indices into a row.
     pub fn inner_bins(&self) -> Range<usize> {
-        let inner = self.unscaled_5p.bins + self.body_bins + self.unscaled_3p.bins;
+        let scaled = self.utr_5p_bins + self.body_bins + self.utr_3p_bins;
+        let inner = self.unscaled_5p.bins + scaled + self.unscaled_3p.bins;
         self.upstream.bins..self.upstream.bins + inner
     }
 
@@ -86,6 +90,25 @@ impl Geometry {
     pub fn is_too_short(&self, length: Position) -> bool {
         let unscaled = self.unscaled_5p.bases + self.unscaled_3p.bases;
         unscaled > 0 && length <= unscaled
+    }
+
+    pub fn is_messenger(&self) -> bool {
+        self.utr_5p_bins + self.utr_3p_bins > 0
+    }
+
+    /// The bins that a feature has no place for, as indices into a row.
+    pub fn absent_bins(
+        &self,
+        length: Position,
+        coding: &Span,
+    ) -> impl Iterator<Item = Range<usize>> {
+        let Range { start, end } = self.inner_bins();
+        let absent = [
+            (self.is_too_short(length), start..end),
+            (coding.start == 0, start..start + self.utr_5p_bins),
+            (coding.end == length, end - self.utr_3p_bins..end),
+        ];
+        absent.into_iter().filter_map(|(is_absent, bins)| is_absent.then_some(bins))
     }
 
     /// Distances from the 5' end that hold every base which a feature's bins read.
@@ -98,8 +121,9 @@ impl Geometry {
     }
 
     /// Sets `edges` to the distance from the 5' end of each bin's start, and of the last one's end.
-    pub fn edges(&self, length: Position, anchor: Position, edges: &mut Vec<Position>) {
-        let (first, last) = self.ends(length, anchor);
+    /// With no body, distances are from the anchor.
+    pub fn edges(&self, length: Position, coding: &Span, edges: &mut Vec<Position>) {
+        let (first, last) = self.ends(length, 0);
         let (upstream, downstream) = self.flanks(length);
         let forward = |edges: &mut Vec<Position>, zone: Zone, from: Position, count: usize| {
             edges.extend(zone.edges().take(count).map(|edge| from + edge));
@@ -113,6 +137,15 @@ impl Geometry {
         backward(edges, upstream, first, self.upstream.bins);
         if self.is_too_short(length) {
             edges.resize(self.inner_bins().end, first);
+        } else if self.is_messenger() {
+            let parts = [
+                (0..coding.start, self.utr_5p_bins),
+                (coding.clone(), self.body_bins),
+                (coding.end..length, self.utr_3p_bins),
+            ];
+            for (part, bins) in parts {
+                forward(edges, Zone { bases: part.end - part.start, bins }, part.start, bins);
+            }
         } else {
             let bases = length - self.unscaled_5p.bases - self.unscaled_3p.bases;
             let body = Zone { bases, bins: self.body_bins };
@@ -141,7 +174,12 @@ impl Geometry {
         let before = |zone: Zone| -(zone.bins as i64)..0;
         add("upstream", before(self.upstream), &|edge| flank(self.upstream, edge, 0.0));
         add("unscaled_5p", after(self.unscaled_5p), &|edge| bases(self.unscaled_5p, edge));
-        add("body", 0..self.body_bins as i64, &percent);
+        let body = if self.is_messenger() { "cds" } else { "body" };
+        for (region, bins) in
+            [("5p_utr", self.utr_5p_bins), (body, self.body_bins), ("3p_utr", self.utr_3p_bins)]
+        {
+            add(region, 0..bins as i64, &|edge| 100.0 * edge as f64 / bins as f64);
+        }
         add("unscaled_3p", before(self.unscaled_3p), &|edge| bases(self.unscaled_3p, edge));
         add("downstream", after(self.downstream), &|edge| flank(self.downstream, edge, 100.0));
         extents
@@ -168,34 +206,34 @@ mod tests {
         Geometry { upstream: flank, downstream: flank, body_bins, ..Geometry::default() }
     }
 
-    fn edges(geometry: &Geometry, length: Position, anchor: Position) -> Vec<Position> {
+    fn edges(geometry: &Geometry, length: Position) -> Vec<Position> {
         let mut edges = Vec::new();
-        geometry.edges(length, anchor, &mut edges);
+        geometry.edges(length, &(0..0), &mut edges);
         edges
     }
 
     #[test]
     fn flank_edges_round_toward_the_anchor() {
-        assert_eq!(edges(&flanked(10, 3, 0), 500, 100), [90, 94, 97, 100, 103, 106, 110]);
+        assert_eq!(edges(&flanked(10, 3, 0), 500), [-10, -6, -3, 0, 3, 6, 10]);
     }
 
     #[test]
     fn body_edges_round_toward_the_five_prime_end() {
-        assert_eq!(edges(&flanked(5, 1, 4), 10, 7), [-5, 0, 2, 5, 7, 10, 15]);
-        assert_eq!(edges(&flanked(0, 0, 4), 2, 0), [0, 0, 1, 1, 2]);
+        assert_eq!(edges(&flanked(5, 1, 4), 10), [-5, 0, 2, 5, 7, 10, 15]);
+        assert_eq!(edges(&flanked(0, 0, 4), 2), [0, 0, 1, 1, 2]);
     }
 
     #[test]
     fn scaled_flanks_follow_the_body() {
         let geometry = Geometry { scale_flanks: true, ..flanked(0, 2, 4) };
-        assert_eq!(edges(&geometry, 10, 0), [-5, -2, 0, 2, 5, 7, 10, 12, 15]);
+        assert_eq!(edges(&geometry, 10), [-5, -2, 0, 2, 5, 7, 10, 12, 15]);
     }
 
     #[test]
     fn unscaled_ends_keep_their_size() {
         let (unscaled_5p, unscaled_3p) = (Zone { bases: 10, bins: 2 }, Zone { bases: 5, bins: 1 });
         let geometry = Geometry { unscaled_5p, unscaled_3p, ..flanked(5, 1, 2) };
-        assert_eq!(edges(&geometry, 100, 0), [-5, 0, 5, 10, 52, 95, 100, 105]);
+        assert_eq!(edges(&geometry, 100), [-5, 0, 5, 10, 52, 95, 100, 105]);
         assert!(geometry.is_too_short(15) && !geometry.is_too_short(16));
     }
 }

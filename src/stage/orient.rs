@@ -39,7 +39,7 @@ pub fn orient(inputs: &[Labelled], settings: &Settings) -> Result<Vec<Feature>> 
     let (mut last_row, mut too_short, mut without_summit) = (0, 0, 0);
     for input in inputs {
         let rows_before = last_row;
-        annotation::read(input, &settings.annotation, |Entry { mut feature, summit }| {
+        annotation::read(input, &settings.annotation, &mut |Entry { mut feature, summit }| {
             feature.row += rows_before;
             last_row = feature.row.max(last_row);
             if feature.length() < settings.min_length {

@@ -13,8 +13,10 @@ use crate::support::error::{Error, Result, quote};
 pub(super) const LEADING_NAMES: &str = "#chrom\tstart\tend\tname\tscore\tstrand\trow\tgroup";
 pub const COLUMNS: usize = 10;
 
-pub fn header() -> String {
-    format!("{}\n{LEADING_NAMES}\tanchor\tblocks\n", Header::Features.line())
+/// mRNAs have one more column, for the place of the CDS.
+pub fn header(has_coding: bool) -> String {
+    let coding = if has_coding { "\tcds" } else { "" };
+    format!("{}\n{LEADING_NAMES}\tanchor\tblocks{coding}\n", Header::Features.line())
 }
 
 pub fn write(text: &mut Vec<u8>, feature: &Feature) {
@@ -25,11 +27,20 @@ pub fn write(text: &mut Vec<u8>, feature: &Feature) {
         if index > 0 {
             text.push(b',');
         }
-        write_integer(text, block.start);
-        text.push(b'-');
-        write_integer(text, block.end);
+        write_span(text, block);
     }
-    text.extend_from_slice(if feature.blocks.is_empty() { b".\n" } else { b"\n" });
+    text.extend(feature.blocks.is_empty().then_some(b'.'));
+    if !feature.coding.is_empty() {
+        text.push(b'\t');
+        write_span(text, &feature.coding);
+    }
+    text.push(b'\n');
+}
+
+fn write_span(text: &mut Vec<u8>, span: &Span) {
+    write_integer(text, span.start);
+    text.push(b'-');
+    write_integer(text, span.end);
 }
 
 /// The first eight columns, each with its tab.
@@ -80,6 +91,12 @@ pub fn read_trailing(fields: &[&[u8]], feature: &mut Feature) -> Result<()> {
             let rule = "ascending pieces within the feature, such as 0-100,250-300";
             Error::data(format!("blocks {} are not {rule}; write . for none", quote(blocks)))
         })?;
+    }
+    // Any other eleventh column is one that bedtools or the user added.
+    if let Some([coding]) =
+        fields.get(COLUMNS).and_then(|field| read_blocks(field, feature.length())).as_deref()
+    {
+        feature.coding = coding.clone();
     }
     Ok(())
 }

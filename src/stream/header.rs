@@ -53,7 +53,9 @@ impl Header {
         let geometry = Geometry {
             upstream: zone("upstream")?,
             unscaled_5p: zone("unscaled-5p")?,
+            utr_5p_bins: bins("utr-5p")?,
             body_bins: bins("body")?,
+            utr_3p_bins: bins("utr-3p")?,
             unscaled_3p: zone("unscaled-3p")?,
             downstream: zone("downstream")?,
             scale_flanks: number("scale-flanks", 1)? == 1,
@@ -73,7 +75,9 @@ pub fn geometry_keys(geometry: &Geometry) -> Vec<String> {
     let zones = [
         ("upstream", geometry.upstream),
         ("unscaled-5p", geometry.unscaled_5p),
+        ("utr-5p", Zone { bases: 0, bins: geometry.utr_5p_bins }),
         ("body", Zone { bases: 0, bins: geometry.body_bins }),
+        ("utr-3p", Zone { bases: 0, bins: geometry.utr_3p_bins }),
         ("unscaled-3p", geometry.unscaled_3p),
         ("downstream", geometry.downstream),
     ];

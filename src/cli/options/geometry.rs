@@ -36,12 +36,15 @@ const UNSCALED_5P: Flag =
 const UNSCALED_3P: Flag =
     Flag::new("unscaled-3p", "BP", "Bases inside the 3' end that keep the flanks' bin size");
 
+pub const MRNA_BINS: Flag = Flag::new("mrna-bins", "U,C,V", "Scale the 5' UTR, CDS and 3' UTR to these many bins").details("It stands in place of --body-bins, and needs the features of --subfeature mrna, which it implies in agg-profile. A missing UTR gives NA.");
+
 pub const SECTION: Section = Section {
     title: "Geometry",
     flags: &[
         &RADIUS,
         &FLANK_BINS,
         &BODY_BINS,
+        &MRNA_BINS,
         &UPSTREAM,
         &DOWNSTREAM,
         &BIN_SIZE,
@@ -57,7 +60,18 @@ pub fn geometry(arguments: &Arguments) -> Result<Geometry> {
         &SCALE_FLANKS,
         &[&RADIUS, &BIN_SIZE, &UPSTREAM, &DOWNSTREAM, &UNSCALED_5P, &UNSCALED_3P],
     )?;
-    let body_bins = distance(arguments, &BODY_BINS)?.unwrap_or(0) as usize;
+    arguments
+        .refuse_together(&MRNA_BINS, &[&BODY_BINS, &SCALE_FLANKS, &UNSCALED_5P, &UNSCALED_3P])?;
+    let three_counts = |text: &str| {
+        let counts = text
+            .split(',')
+            .map(|count| count.trim().parse().ok().filter(|count| (1..=MOST_BINS).contains(count)));
+        <[usize; 3]>::try_from(counts.collect::<Option<Vec<_>>>()?).ok()
+    };
+    let messenger =
+        arguments.parsed(&MRNA_BINS, "three numbers of bins, as in 10,50,20", three_counts)?;
+    let [utr_5p_bins, body_bins, utr_3p_bins] =
+        messenger.unwrap_or([0, distance(arguments, &BODY_BINS)?.unwrap_or(0) as usize, 0]);
     if let Some(flag) =
         [&SCALE_FLANKS, &UNSCALED_5P, &UNSCALED_3P].iter().find(|flag| arguments.has(flag))
         && body_bins == 0
@@ -74,7 +88,9 @@ pub fn geometry(arguments: &Arguments) -> Result<Geometry> {
     let geometry = Geometry {
         upstream,
         unscaled_5p: unscaled(&UNSCALED_5P)?,
+        utr_5p_bins,
         body_bins,
+        utr_3p_bins,
         unscaled_3p: unscaled(&UNSCALED_3P)?,
         downstream,
         scale_flanks: arguments.has(&SCALE_FLANKS),

@@ -5,6 +5,7 @@ pub mod geometry;
 pub mod orient;
 pub mod reads;
 pub mod reduce;
+pub mod selection;
 pub mod signal;
 pub mod summarize;
 pub mod tracks;

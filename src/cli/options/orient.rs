@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::annotation::transcript::Subfeature;
 use crate::annotation::{self, ColumnChoice, Format};
 use crate::cli::{Arguments, Flag, Section};
 use crate::input::location::{Labelled, Location};
@@ -29,17 +30,46 @@ const FORMAT: Flag = Flag::new(
 const COLUMNS: Flag = Flag::new("columns", "LIST", "Read any table, as CHROM,START,END,STRAND")
     .details(
         "Each is a column's number from 1, or its name in the header. STRAND may be left out. \
-     Coordinates are taken as in BED.",
+     Coordinates are as in BED, unless --starts-from says otherwise.",
     );
 
-pub const SECTION: Section =
-    Section { title: "Annotation", flags: &[&ANCHOR, &MIN_LENGTH, &FORMAT, &COLUMNS] };
+const STARTS_FROM: Flag = Flag::new("starts-from", "0|1", "What a table's starts count from")
+    .details("With 1, both ends belong to the feature; with 0 the end does not, as in BED.");
+const SUBFEATURE: Flag = Flag::new("subfeature", "PART", "Join the exon, cds, 5p_utr or 3p_utr pieces").one_of::<Subfeature>().details(
+    "Introns take no room, flanks lie outside the outermost pieces, and a gene is the union of its transcripts. \
+     mrna is the exons of one coding transcript, the longest, with the place of its CDS for --mrna-bins. \
+     Features that lack the part are counted and left out.");
+const LONGEST_TRANSCRIPT: Flag =
+    Flag::new("longest-transcript", "", "Take only the longest transcript of each gene")
+        .details("Its length is that of its exons, or of the subfeature.");
+
+pub const SECTION: Section = Section {
+    title: "Annotation",
+    flags: &[
+        &ANCHOR,
+        &MIN_LENGTH,
+        &SUBFEATURE,
+        &LONGEST_TRANSCRIPT,
+        &FORMAT,
+        &COLUMNS,
+        &STARTS_FROM,
+    ],
+};
 
 pub fn settings(arguments: &Arguments) -> Result<Settings> {
     arguments.refuse_together(&COLUMNS, &[&FORMAT])?;
     let columns = arguments.text(&COLUMNS)?.map(ColumnChoice::parse).transpose()?;
     Ok(Settings {
-        annotation: annotation::Settings { format: arguments.choice(&FORMAT)?, columns },
+        annotation: annotation::Settings {
+            format: arguments.choice(&FORMAT)?,
+            columns,
+            is_one_based: arguments.integer(&STARTS_FROM, 0..=1)?.map(|first| first == 1),
+            selection: super::selection::selection(arguments)?,
+            subfeature: arguments
+                .choice(&SUBFEATURE)?
+                .or(arguments.has(&super::geometry::MRNA_BINS).then_some(Subfeature::Messenger)),
+            longest_transcript: arguments.has(&LONGEST_TRANSCRIPT),
+        },
         anchor: arguments.choice(&ANCHOR)?,
         min_length: arguments.integer(&MIN_LENGTH, 0..=LARGEST_POSITION)?.unwrap_or(0),
     })

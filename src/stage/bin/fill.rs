@@ -20,8 +20,8 @@ pub struct Filler<'a> {
     treatment: &'a Treatment,
     /// On the axis, from left to right, counted from the anchor or the 5' end.
     bins: Vec<Span>,
-    /// The length and strand that `bins` is for. Around an anchor the length plays no part.
-    shape: Option<(Position, bool)>,
+    /// The length, CDS and strand that `bins` is for. Around an anchor the length plays no part.
+    shape: Option<(Position, Span, bool)>,
     edges: Vec<Position>,
 }
 
@@ -89,15 +89,15 @@ impl<'a> Filler<'a> {
             if geometry.body_bins == 0 { (0, feature.anchor) } else { (feature.length(), 0) };
         let origin = axis.place(anchor, anchor).start;
         let is_minus = feature.strand == Strand::Minus;
-        if self.shape.replace((length, is_minus)) != self.shape {
-            geometry.edges(length, 0, &mut self.edges);
+        if self.shape.replace((length, feature.coding.clone(), is_minus)) != self.shape {
+            geometry.edges(length, &feature.coding, &mut self.edges);
             self.bins.clear();
             // A bin of no width reads the base that it starts at.
             let oriented = self.edges.windows(2).map(|edges| edges[0]..edges[1].max(edges[0] + 1));
             self.bins.extend(oriented.map(|bin| if is_minus { -bin.end..-bin.start } else { bin }));
-            if geometry.is_too_short(length) {
-                self.bins[geometry.inner_bins()].fill(0..0);
-            }
+            geometry
+                .absent_bins(length, &feature.coding)
+                .for_each(|absent| self.bins[absent].fill(0..0));
             if is_minus {
                 self.bins.reverse();
             }

@@ -1,7 +1,7 @@
 //! The layout of an annotation, from its first rows. Every row must then fit it.
 
-use super::Format;
-use super::columns::{Columns, STRAND_COLUMNS, is_strand_symbol};
+use super::columns::{Columns, End, STRAND_COLUMNS, is_strand_symbol};
+use crate::annotation::Format;
 use crate::input::cell;
 use crate::input::fields::{Fields, width};
 use crate::input::table::Table;
@@ -10,7 +10,35 @@ use crate::stream::features;
 use crate::support::error::quote;
 use crate::support::messages;
 
-const NARROW_PEAK_COLUMNS: usize = 10;
+const NARROW_PEAK_COLUMNS: usize = NARROW_PEAK_NAMES.len();
+const FOUR_NAMES: &[&str] = &["chrom", "start", "end", "strand"];
+const BED_NAMES: &[&str] = &[
+    "chrom",
+    "start",
+    "end",
+    "name",
+    "score",
+    "strand",
+    "thickStart",
+    "thickEnd",
+    "itemRgb",
+    "blockCount",
+];
+const NARROW_PEAK_NAMES: &[&str] = &[
+    "chrom",
+    "start",
+    "end",
+    "name",
+    "score",
+    "strand",
+    "signalValue",
+    "pValue",
+    "qValue",
+    "peak",
+];
+const STREAM_NAMES: &[&str] =
+    &["chrom", "start", "end", "name", "score", "strand", "row", "group", "anchor", "blocks"];
+const VCF_NAMES: &[&str] = &["chrom", "pos", "id", "ref", "alt", "qual", "filter"];
 
 impl Columns {
     pub fn detect(table: &Table, format: Option<Format>, has_our_header: bool) -> Columns {
@@ -28,21 +56,64 @@ impl Columns {
         Columns {
             chromosome: 0,
             start: 1,
-            end: 2,
+            end: End::Column(2),
             name: Some(3).filter(is_free),
             score: Some(4).filter(is_free),
             strand: if is_stream { Some(5) } else { strand },
             summit: has_summit.then_some(NARROW_PEAK_COLUMNS - 1),
             is_stream,
-            is_one_based: false,
+            names: match (is_stream, has_summit) {
+                (true, _) => STREAM_NAMES,
+                (_, true) => NARROW_PEAK_NAMES,
+                _ if strand == Some(3) => FOUR_NAMES,
+                _ => BED_NAMES,
+            },
+            has_structure: !is_stream
+                && !has_summit
+                && rows.first().is_some_and(|row| has_thick_part(row)),
             has_no_other_strand: strand.is_none_or(|strand| strand != 5),
+            ..Self::default()
         }
     }
 
     /// With the attributes where a name would be.
     pub fn of_gff() -> Self {
         let (name, score, strand) = (Some(8), Some(5), Some(6));
-        Self { start: 3, end: 4, name, score, strand, is_one_based: true, ..Self::default() }
+        Self {
+            start: 3,
+            end: End::Column(4),
+            name,
+            score,
+            strand,
+            is_one_based: true,
+            ..Self::default()
+        }
+    }
+
+    /// From the transcript's name on.
+    pub fn of_genepred() -> Self {
+        Self { chromosome: 1, strand: Some(2), start: 3, end: End::Column(4), ..Self::default() }
+    }
+
+    pub fn of_vcf() -> Self {
+        let (name, score, attributes) = (Some(2), Some(5), Some(7));
+        Self {
+            start: 1,
+            end: End::Letters(3),
+            name,
+            score,
+            attributes,
+            names: VCF_NAMES,
+            is_one_based: true,
+            ..Self::default()
+        }
+    }
+
+    pub fn fits_vcf(row: &[&[u8]]) -> bool {
+        let [_, position, id, reference, _, _, filter, _, ..] = row else { return false };
+        let is_allele =
+            !reference.is_empty() && reference.iter().all(|base| b"ACGTNacgtn".contains(base));
+        cell::is_number(position) && is_allele && !(cell::is_number(id) && cell::is_number(filter))
     }
 
     pub fn fits_gff(row: &[&[u8]]) -> bool {
@@ -85,12 +156,13 @@ fn is_stream(rows: &[Fields], has_our_header: bool) -> bool {
         return rows.iter().any(|row| row.len() >= features::COLUMNS);
     }
     // BED9 with a tenth column has its thick part where our row and group stand.
-    let is_thick = |row: &Fields| {
-        let [start, end, from, to] =
-            [1, 2, 6, 7].map(|index| cell::coordinate(row[index], "").ok());
-        to.is_some() && (from == to && from == Some(0) || start <= from && from <= to && to <= end)
-    };
-    rows.iter().all(|row| features::resembles(row)) && !rows.iter().all(is_thick)
+    rows.iter().all(|row| features::resembles(row)) && !rows.iter().all(|row| has_thick_part(row))
+}
+
+fn has_thick_part(row: &[&[u8]]) -> bool {
+    let [start, end, from, to] =
+        [1, 2, 6, 7].map(|index| cell::coordinate(row.get(index)?, "").ok());
+    to.is_some() && (from == to && from == Some(0) || start <= from && from <= to && to <= end)
 }
 
 fn is_narrow_peak(rows: &[Fields]) -> bool {

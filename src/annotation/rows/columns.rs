@@ -1,6 +1,8 @@
 //! An annotation with one feature per row: which column holds what.
 
-use super::{Entry, Summit};
+use super::column_named;
+use crate::annotation::transcript::{Transcript, listed_exons};
+use crate::annotation::{Entry, Summit};
 use crate::input::cell;
 use crate::model::feature::{Feature, Strand};
 use crate::model::{Label, Position, Span};
@@ -12,16 +14,34 @@ const SWAPPED: &str = "if this is a signal, the arguments are swapped";
 /// Where files put a strand: BED, the four-column form, and BED without a score.
 pub const STRAND_COLUMNS: [usize; 3] = [5, 3, 4];
 
+#[derive(Clone, Copy, Default)]
+pub enum End {
+    Column(usize),
+    #[default]
+    OneBase,
+    /// As many bases as this column has letters, as a reference allele does.
+    Letters(usize),
+    /// The chromosome's column holds `chr:start-end`.
+    InLocus,
+}
+
 /// Indices from 0.
 #[derive(Default)]
 pub struct Columns {
     pub chromosome: usize,
     pub start: usize,
-    pub end: usize,
+    pub end: End,
     pub name: Option<usize>,
     pub score: Option<usize>,
     pub strand: Option<usize>,
     pub summit: Option<usize>,
+    /// A type, perhaps with `:source`.
+    pub kind: Option<usize>,
+    pub attributes: Option<usize>,
+    /// What the format calls its columns.
+    pub names: &'static [&'static str],
+    /// The thick part, and any blocks, stand where BED has them.
+    pub has_structure: bool,
     /// Both ends count from 1, and both belong to the feature.
     pub is_one_based: bool,
     /// The row, group, anchor and blocks of our own stream follow.
@@ -37,10 +57,37 @@ impl Columns {
             let position = cell::coordinate(required(fields, index, role)?, role);
             position.map_err(|error| error.with_hint(SWAPPED).with_hint(NAME_THE_COLUMNS))
         };
-        let chromosome = cell::chromosome(required(fields, self.chromosome, "chromosome")?)?;
-        let (first, second) = (position(self.start, "start")?, position(self.end, "end")?);
+        let chromosome = required(fields, self.chromosome, "chromosome")?;
+        let over = |bases: usize| {
+            let start = position(self.start, "start")?;
+            Ok::<_, Error>((
+                start,
+                start + bases.max(1) as Position - Position::from(self.is_one_based),
+            ))
+        };
+        let (chromosome, (first, second), own_strand) = match self.end {
+            End::Column(index) => {
+                (chromosome, (position(self.start, "start")?, position(index, "end")?), None)
+            }
+            End::OneBase => (chromosome, over(1)?, None),
+            End::Letters(index) => {
+                (chromosome, over(required(fields, index, "allele")?.len())?, None)
+            }
+            End::InLocus => {
+                let refuse = || {
+                    Error::data(format!(
+                        "{} is not chr:start-end; correct or remove it",
+                        quote(chromosome)
+                    ))
+                };
+                let locus = cell::locus(chromosome).ok_or_else(refuse)?;
+                let end = locus.end.unwrap_or(locus.start + Position::from(!self.is_one_based));
+                (locus.chromosome, (locus.start, end), locus.strand)
+            }
+        };
+        let chromosome = cell::chromosome(chromosome)?;
         let strand = self.strand.map(|index| read_strand(required(fields, index, "strand")?));
-        let strand = match strand.transpose()? {
+        let strand = match strand.transpose()?.or(own_strand) {
             None | Some(Strand::Unknown) => self.confirm_unstranded(fields)?,
             Some(strand) => strand,
         };
@@ -67,6 +114,30 @@ impl Columns {
             None => Summit::NotInFormat,
         };
         Ok(Entry { feature, summit })
+    }
+
+    /// `None` for a row that says nothing of exons or a CDS.
+    pub(super) fn transcript(
+        &self,
+        fields: &[&[u8]],
+        feature: &Feature,
+    ) -> Result<Option<Transcript>> {
+        let span = feature.start..feature.end;
+        let exons = match *fields {
+            _ if !self.has_structure => return Ok(None),
+            [_, _, _, _, _, _, _, _, _, count, sizes, starts, ..] => {
+                listed_exons(&span, [count, sizes, starts], |size, start| {
+                    span.start + start..span.start + start + size
+                })?
+            }
+            _ => Vec::from([span]),
+        };
+        let thick = |index, role| cell::coordinate(required(fields, index, role)?, role);
+        Ok(Some(Transcript {
+            strand: feature.strand,
+            exons,
+            coding: thick(6, "thickStart")?..thick(7, "thickEnd")?,
+        }))
     }
 
     fn confirm_unstranded(&self, fields: &[&[u8]]) -> Result<Strand> {
@@ -139,16 +210,13 @@ impl ColumnChoice {
 
     pub(super) fn resolve(&self, header: &[&[u8]]) -> Result<Columns> {
         let index = |name: &String| {
-            let named =
-                || header.iter().position(|known| known.eq_ignore_ascii_case(name.as_bytes()));
-            let numbered = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-            numbered.or_else(named).ok_or_else(|| {
+            column_named(name, header, &[]).ok_or_else(|| {
                 let header = quote(&header.join(&b' '));
                 Error::data(format!("no column '{name}' in the header {header}; give its number"))
             })
         };
         let indices = self.0.iter().map(index).collect::<Result<Vec<_>>>()?;
-        let (chromosome, start, end) = (indices[0], indices[1], indices[2]);
+        let (chromosome, start, end) = (indices[0], indices[1], End::Column(indices[2]));
         Ok(Columns {
             chromosome,
             start,

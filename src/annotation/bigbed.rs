@@ -1,0 +1,39 @@
+//! A bigBed as the BED that it was made from, so that one reader serves both.
+
+use std::io::Cursor;
+use std::sync::Arc;
+
+use crate::input::bbi::{Blocks, Container, Items};
+use crate::input::source::Source;
+use crate::input::table::Table;
+use crate::model::Position;
+use crate::support::error::Result;
+
+pub fn as_table(source: Source) -> Result<Table> {
+    let container = Arc::new(Container::open(source)?);
+    let chromosomes = container.chromosomes()?;
+    let mut text = Vec::new();
+    for blocks in
+        Blocks::new(Arc::clone(&container), Vec::from([(0, -1)..(u32::MAX, Position::MAX)]))?
+    {
+        container.inflate(&blocks?, |_, content| {
+            for item in Items::new(&container, content) {
+                let item = item?;
+                let chromosome = chromosomes.get(&item.chromosome);
+                let chromosome =
+                    chromosome.ok_or_else(|| container.damaged("an item is on no chromosome"))?;
+                text.extend_from_slice(&chromosome.name);
+                text.extend_from_slice(
+                    format!("\t{}\t{}", item.span.start, item.span.end).as_bytes(),
+                );
+                for column in item.columns() {
+                    text.push(b'\t');
+                    text.extend_from_slice(column);
+                }
+                text.push(b'\n');
+            }
+            Ok(())
+        })?;
+    }
+    Table::from_text(Arc::clone(&container.name), Box::new(Cursor::new(text)), "features")
+}

@@ -1,0 +1,135 @@
+//! UCSC's gene tables: genePred, refGene, refFlat and knownGene, with or without the bin column.
+
+use super::hierarchy::{Description, Hierarchy, Namespace, Place};
+use super::kind::{self, Part};
+use crate::annotation::Columns;
+use crate::annotation::rows::column_named;
+use crate::annotation::selection::Selector;
+use crate::annotation::transcript::listed_exons;
+use crate::input::cell;
+use crate::input::fields::Fields;
+use crate::model::Label;
+use crate::support::error::{Error, Result};
+
+const COLUMN_NAMES: &[&str] = &[
+    "name",
+    "chrom",
+    "strand",
+    "txStart",
+    "txEnd",
+    "cdsStart",
+    "cdsEnd",
+    "exonCount",
+    "exonStarts",
+    "exonEnds",
+    "score",
+    "name2",
+    "cdsStartStat",
+    "cdsEndStat",
+];
+const COMMON_COLUMNS: usize = 10;
+
+pub struct Layout {
+    /// Where the columns that all these tables share begin.
+    offset: usize,
+    gene: Option<usize>,
+}
+
+impl Layout {
+    pub fn detect(rows: &[Fields]) -> Option<Self> {
+        let first = rows.first()?;
+        let fits = |offset: &usize| match first.get(*offset..) {
+            Some([_, _, strand, rest @ ..]) if rest.len() >= 7 => {
+                let is_list = |list: &&[u8]| list.first().is_some_and(u8::is_ascii_digit);
+                cell::strand(strand).is_some()
+                    && !cell::is_number(strand)
+                    && rest[..5].iter().all(|it| cell::is_number(it))
+                    && rest[5..7].iter().all(is_list)
+            }
+            _ => false,
+        };
+        let offset = (0..=2).find(fits)?;
+        let is_numeric = |index: usize| {
+            rows.iter().all(|row| row.get(index).is_some_and(|field| cell::is_number(field)))
+        };
+        let has_name2 =
+            first.len() > offset + COMMON_COLUMNS + 1 && is_numeric(offset + COMMON_COLUMNS);
+        let before = offset.checked_sub(1).filter(|index| !is_numeric(*index));
+        Some(Self { offset, gene: before.or(has_name2.then_some(offset + COMMON_COLUMNS + 1)) })
+    }
+
+    pub fn add(
+        &self,
+        fields: &[&[u8]],
+        hierarchy: &mut Hierarchy,
+        selector: &mut Selector,
+    ) -> Result<()> {
+        let Some(common @ &[name, _, _, _, _, coding_start, coding_end, count, starts, ends, ..]) =
+            fields.get(self.offset..)
+        else {
+            let problem = format!(
+                "genePred has {} columns, and this row {}",
+                self.offset + COMMON_COLUMNS,
+                fields.len()
+            );
+            return Err(Error::data(problem).with_hint("correct or remove it"));
+        };
+        let (chromosome, span, strand) = Columns::of_genepred().place(common)?;
+        let exons = listed_exons(&span, [count, starts, ends], |start, end| start..end)?;
+        let coding =
+            cell::coordinate(coding_start, "cdsStart")?..cell::coordinate(coding_end, "cdsEnd")?;
+        let place = Place { chromosome, span, strand };
+        let gene_name = self
+            .gene
+            .and_then(|index| fields.get(index).copied())
+            .filter(|name| !cell::is_missing(name));
+
+        let lookup = |key: &str| {
+            let named = column_named(key, &[], COLUMN_NAMES).map(|index| {
+                if key.starts_with(|it: char| it.is_ascii_digit()) {
+                    index
+                } else {
+                    index + self.offset
+                }
+            });
+            let index = if key == "gene_name" || key == "geneName" { self.gene } else { named };
+            index
+                .and_then(|index| fields.get(index))
+                .map(|field| Label::from_slice(field))
+                .into_iter()
+                .collect()
+        };
+        let mut describe = |kind: &[u8], name: &[u8]| {
+            selector.notice_type(kind, b"");
+            let chosen = kind::chosen(&selector.settings.selection.types, kind, b"")?;
+            let names =
+                || [Some(name), gene_name].into_iter().flatten().map(Label::from_slice).collect();
+            Some(Box::new(Description {
+                chosen,
+                name: cell::label(name),
+                score: cell::label(b"0"),
+                group: selector.judge(names, lookup),
+            }))
+        };
+        // In a table that names no genes, each transcript is its own.
+        let (gene, is_new) = match gene_name {
+            Some(gene_name) => hierarchy.mention(Namespace::Gene, gene_name.into(), &place),
+            None => (hierarchy.declare(Namespace::Gene, None, &place), true),
+        };
+        if is_new {
+            (hierarchy.nodes[gene].is_gene, hierarchy.nodes[gene].description) =
+                (true, describe(b"gene", gene_name.unwrap_or(name)));
+        }
+        let transcript = hierarchy.declare(Namespace::Transcript, None, &place);
+        hierarchy.nodes[transcript].description = describe(b"transcript", name);
+        hierarchy.link(transcript, gene);
+        for exon in exons {
+            let coding = exon.start.max(coding.start)..exon.end.min(coding.end);
+            if !coding.is_empty() {
+                hierarchy.add_part(transcript, Part::Coding, coding);
+            }
+            hierarchy.add_part(transcript, Part::Exon, exon);
+        }
+        Ok(())
+    }
+}

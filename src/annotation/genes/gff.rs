@@ -1,0 +1,145 @@
+//! One row of GFF3, which names its `Parent`, or of GTF, which names its gene and transcript.
+
+use std::borrow::Cow;
+
+use super::hierarchy::{Description, Hierarchy, Index, Namespace, Place};
+use super::kind;
+use crate::annotation::Columns;
+use crate::annotation::attributes::{Attributes, Values, unescape};
+use crate::annotation::rows::column_named;
+use crate::annotation::selection::Selector;
+use crate::input::cell;
+use crate::model::Label;
+use crate::support::error::Result;
+
+const COLUMN_NAMES: &[&str] =
+    &["chrom", "source", "type", "start", "end", "score", "strand", "phase"];
+/// What names a feature, best first.
+const GENE_NAMES: &[&str] = &["Name", "gene_name", "ID", "gene_id"];
+const TRANSCRIPT_NAMES: &[&str] = &["Name", "ID", "transcript_id", "gene_id"];
+const OTHER_NAMES: &[&str] = &["Alias", "gene_name", "transcript_name"];
+
+struct Row<'a> {
+    fields: &'a [&'a [u8]],
+    attributes: Attributes<'a>,
+}
+
+pub fn add(fields: &[&[u8]], hierarchy: &mut Hierarchy, selector: &mut Selector) -> Result<()> {
+    let (chromosome, span, strand) = Columns::of_gff().place(fields)?;
+    let chromosome =
+        if chromosome.contains(&b'%') { cell::label(&unescape(&chromosome)) } else { chromosome };
+    let place = Place { chromosome, span, strand };
+    // Where blanks part the columns, they part the attributes too.
+    let text = match fields.get(8..) {
+        Some([only]) => Cow::Borrowed(*only),
+        pieces => Cow::Owned(pieces.unwrap_or_default().join(&b' ')),
+    };
+    let row = Row { fields, attributes: Attributes(&text) };
+    let (kind, links) = (fields[2], Links::of(row.attributes));
+    let is_gtf = links.id.is_none() && links.parents.is_empty();
+    let (is_gene, part) = (kind::is_gene(kind), kind::part(kind));
+    let is_transcript = is_gtf && kind::is_transcript(kind) && links.transcript.is_some();
+
+    let mut parents: smallvec::SmallVec<[Index; 2]> = links
+        .parents
+        .into_iter()
+        .map(|id| hierarchy.mention(Namespace::Any, id, &place).0)
+        .collect();
+    let implied = [
+        (Namespace::Gene, &links.gene, &b"gene"[..], is_gene),
+        (Namespace::Transcript, &links.transcript, b"transcript", is_gene || is_transcript),
+    ];
+    for (namespace, id, kind, is_own_row) in implied {
+        if let Some(id) = id.clone().filter(|_| is_gtf && !is_own_row) {
+            let (index, is_new) = hierarchy.mention(namespace, id, &place);
+            if is_new {
+                hierarchy.nodes[index].is_gene = namespace == Namespace::Gene;
+                hierarchy.nodes[index].description = row.describe(kind, selector);
+            }
+            parents.drain(..).for_each(|gene| hierarchy.link(index, gene));
+            parents.push(index);
+        }
+    }
+    if let Some(part) = part {
+        parents.iter().for_each(|parent| hierarchy.add_part(*parent, part, place.span.clone()));
+    }
+    let description = row.describe(kind, selector);
+    let (namespace, id) = match is_gtf {
+        true if is_gene => (Namespace::Gene, links.gene),
+        true => (Namespace::Transcript, links.transcript.filter(|_| is_transcript)),
+        false => (Namespace::Any, links.id.filter(|_| part.is_none())),
+    };
+    if description.is_some() || id.is_some() {
+        let index = hierarchy.declare(namespace, id, &place);
+        (hierarchy.nodes[index].is_gene, hierarchy.nodes[index].description) =
+            (is_gene, description);
+        match part {
+            Some(part) => hierarchy.add_part(index, part, place.span),
+            None => parents.into_iter().for_each(|parent| hierarchy.link(index, parent)),
+        }
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Links {
+    id: Option<Label>,
+    parents: Values,
+    gene: Option<Label>,
+    transcript: Option<Label>,
+}
+
+impl Links {
+    fn of(attributes: Attributes) -> Self {
+        let mut links = Self::default();
+        for attribute in attributes.iter() {
+            match attribute.key {
+                b"ID" if attribute.is_gff3 => links.id = attribute.values().into_iter().next(),
+                b"Parent" if attribute.is_gff3 => links.parents.extend(attribute.values()),
+                b"gene_id" => links.gene = attribute.values().into_iter().next(),
+                b"transcript_id" => links.transcript = attribute.values().into_iter().next(),
+                _ => continue,
+            }
+            // These come first, and the hundreds of bytes after them need no look.
+            if links.id.is_some() && !links.parents.is_empty()
+                || !attribute.is_gff3 && links.gene.is_some() && links.transcript.is_some()
+            {
+                break;
+            }
+        }
+        links
+    }
+}
+
+impl Row<'_> {
+    /// The row as a feature of some type, if that is a chosen one.
+    fn describe(&self, kind: &[u8], selector: &mut Selector) -> Option<Box<Description>> {
+        selector.notice_type(kind, self.fields[1]);
+        let chosen = kind::chosen(&selector.settings.selection.types, kind, self.fields[1])?;
+        let keys = if kind::is_gene(kind) { GENE_NAMES } else { TRANSCRIPT_NAMES };
+        let names = || {
+            keys.iter()
+                .chain(OTHER_NAMES)
+                .flat_map(|key| self.attributes.values(key.as_bytes()))
+                .collect()
+        };
+        let lookup = |key: &str| {
+            let mut values = self.attributes.values(key.as_bytes());
+            if values.is_empty() {
+                let column = column_named(key, &[], COLUMN_NAMES).and_then(|index| {
+                    if index == 2 { Some(&kind) } else { self.fields.get(index) }
+                });
+                values.extend(column.map(|field| Label::from_slice(field)));
+            }
+            values
+        };
+        let is_own_row = kind == self.fields[2];
+        let score = Some(self.fields[5]).filter(|score| is_own_row && !cell::is_missing(score));
+        Some(Box::new(Description {
+            chosen,
+            name: cell::label(&self.attributes.first_of(keys).unwrap_or_default()),
+            score: cell::label(score.unwrap_or(b"0")),
+            group: selector.judge(names, lookup),
+        }))
+    }
+}

@@ -1,0 +1,72 @@
+//! Annotations in which several rows make a gene: GTF, GFF3 and genePred.
+//!
+//! [`gff`] and [`genepred`] add each row to a [`hierarchy`], which at the end gives the features.
+
+mod genepred;
+mod gff;
+mod hierarchy;
+mod kind;
+mod resolve;
+
+use self::hierarchy::Hierarchy;
+use super::selection::Selector;
+use super::{Columns, Entry, Format, Settings};
+use crate::input::table::Table;
+use crate::support::error::{Error, Result};
+
+pub enum Layout {
+    Gff,
+    GenePred(genepred::Layout),
+}
+
+impl Layout {
+    /// `None` for an annotation with a feature per row.
+    pub fn detect(table: &Table, settings: &Settings) -> Result<Option<Self>> {
+        let rows = table.sample();
+        let layout = match settings.format {
+            _ if settings.columns.is_some() => None,
+            Some(Format::Gff) => Some(Self::Gff),
+            Some(Format::GenePred) => {
+                let refuse =
+                    || Error::data("the rows are not genePred; leave out --annotation-format");
+                Some(Self::GenePred(genepred::Layout::detect(&rows).ok_or_else(refuse)?))
+            }
+            Some(_) => None,
+            None if rows.first().is_some_and(|row| Columns::fits_gff(row)) => Some(Self::Gff),
+            None => genepred::Layout::detect(&rows).map(Self::GenePred),
+        };
+        if layout.is_some() && settings.is_one_based.is_some() {
+            return Err(Error::usage("its format fixes how coordinates count; drop --starts-from"));
+        }
+        Ok(layout)
+    }
+}
+
+pub fn read(
+    table: Table,
+    layout: Layout,
+    selector: &mut Selector,
+    take: &mut dyn FnMut(Entry) -> Result<()>,
+) -> Result<()> {
+    let (file, dialect) = (table.file.clone(), table.dialect.clone());
+    let mut hierarchy = Hierarchy::new(selector.settings);
+    let mut has_reached_sequences = false;
+    // The sequences are read to their end too, so that a cut-off file is noticed.
+    for chunk in table.into_chunks() {
+        let chunk = chunk?;
+        for (number, line) in chunk.lines() {
+            has_reached_sequences |= line.starts_with(b"##FASTA") || line.starts_with(b">");
+            let mut read_line = || match (dialect.row(number, line)?, &layout) {
+                (Some(fields), Layout::Gff) => gff::add(&fields, &mut hierarchy, selector),
+                (Some(fields), Layout::GenePred(layout)) => {
+                    layout.add(&fields, &mut hierarchy, selector)
+                }
+                (None, _) => Ok(()),
+            };
+            if !has_reached_sequences {
+                read_line().map_err(|error| error.at_line(&file, number))?;
+            }
+        }
+    }
+    resolve::features(hierarchy, selector, take).map_err(|error| error.in_file(&file))
+}

@@ -1,0 +1,209 @@
+//! A finished hierarchy into features.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+
+use super::hierarchy::{Description, Hierarchy, Index, Node, Place};
+use super::kind::{Chosen, Part};
+use crate::annotation::selection::Selector;
+use crate::annotation::transcript::{Subfeature, Transcript, narrow};
+use crate::annotation::{Entry, Summit};
+use crate::model::feature::Feature;
+use crate::model::regions::merge;
+use crate::model::{Position, Span};
+use crate::support::error::{Error, Result};
+
+const MOST_LEVELS: usize = 100;
+/// UCSC gives the copies of a gene one name. Transcripts further apart than this are copies.
+const LONGEST_GAP_IN_A_GENE: Position = 100_000;
+
+/// A node of a chosen type, or one copy of a gene that has no row of its own.
+struct Candidate<'a> {
+    node: Index,
+    row: u64,
+    place: Place,
+    description: &'a Description,
+    /// The nodes that, with their descendants, hold its pieces.
+    roots: Vec<Index>,
+}
+
+struct Family<'a> {
+    nodes: &'a [Node],
+    children: Vec<Vec<Index>>,
+}
+
+pub fn features(
+    hierarchy: Hierarchy,
+    selector: &mut Selector,
+    take: &mut dyn FnMut(Entry) -> Result<()>,
+) -> Result<()> {
+    let family = Family::new(&hierarchy.nodes)?;
+    let (subfeature, longest_only) =
+        (selector.settings.subfeature, selector.settings.longest_transcript);
+    let measure = subfeature.unwrap_or(Subfeature::Exon);
+    let mut candidates = family.candidates(&mut selector.of_chosen_type);
+    if longest_only {
+        family.keep_longest_of_each_gene(&mut candidates, measure);
+    }
+    for Candidate { node, row, mut place, description, roots } in candidates {
+        let mut members = if subfeature.is_some() || longest_only {
+            family.with_parts(roots)
+        } else {
+            Vec::new()
+        };
+        // A union of transcripts has no one CDS.
+        if (longest_only || subfeature == Some(Subfeature::Messenger))
+            && let Some(longest) = members
+                .iter()
+                .copied()
+                .min_by_key(|index| (Reverse(family.transcript(*index).length(measure)), *index))
+        {
+            if longest != node {
+                place = family.nodes[longest].place.clone();
+            }
+            members = vec![longest];
+        }
+        let mut feature = Feature {
+            chromosome: place.chromosome,
+            start: place.span.start,
+            end: place.span.end,
+            strand: place.strand,
+            name: description.name.clone(),
+            score: description.score.clone(),
+            group: description.group.clone().unwrap_or_default(),
+            row,
+            ..Feature::default()
+        };
+        let transcripts: Vec<_> =
+            members.into_iter().map(|index| family.transcript(index)).collect();
+        if subfeature.is_some_and(|subfeature| !narrow(&mut feature, &transcripts, subfeature)) {
+            selector.without_subfeature += 1;
+            continue;
+        }
+        selector.kept += 1;
+        take(Entry { feature, summit: Summit::NotInFormat })?;
+    }
+    Ok(())
+}
+
+impl<'a> Family<'a> {
+    fn new(nodes: &'a [Node]) -> Result<Self> {
+        let mut children = vec![Vec::new(); nodes.len()];
+        for (index, node) in nodes.iter().enumerate() {
+            node.parents.iter().for_each(|parent| children[*parent].push(index));
+        }
+        // Each round goes one level down. What is left after the last is too deep, or a loop.
+        let mut level: Vec<_> =
+            (0..nodes.len()).filter(|index| !children[*index].is_empty()).collect();
+        for _ in 0..=MOST_LEVELS {
+            level = level.iter().flat_map(|index| &children[*index]).copied().collect();
+            level.sort_unstable();
+            level.dedup();
+        }
+        let Some(Place { chromosome, span, .. }) = level.first().map(|index| &nodes[*index].place)
+        else {
+            return Ok(Self { nodes, children });
+        };
+        let place = format!("{}:{}-{}", chromosome.escape_ascii(), span.start + 1, span.end);
+        Err(Error::data(format!(
+            "the parents of the feature at {place} loop, or are over the limit of {MOST_LEVELS} levels; correct them"
+        )))
+    }
+
+    /// Those that pass the filters. `rows` counts the others too.
+    fn candidates(&self, rows: &mut u64) -> Vec<Candidate<'a>> {
+        let mut candidates = Vec::new();
+        for (index, node) in self.nodes.iter().enumerate() {
+            let is_chosen = |it: &&Description| it.chosen == Chosen::Yes || node.has_coding;
+            let Some(description) = node.description.as_deref().filter(is_chosen) else { continue };
+            for (place, roots) in self.copies(index) {
+                *rows += 1;
+                if description.group.is_some() {
+                    candidates.push(Candidate {
+                        node: index,
+                        row: *rows,
+                        place,
+                        description,
+                        roots,
+                    });
+                }
+            }
+        }
+        candidates
+    }
+
+    /// The loci of a node: one, but for a gene that is known only from its transcripts.
+    fn copies(&self, index: Index) -> Vec<(Place, Vec<Index>)> {
+        let node = &self.nodes[index];
+        let mut copies: Vec<(Place, Vec<Index>)> = Vec::new();
+        let mut children = if node.is_gene && !node.is_declared {
+            self.children[index].clone()
+        } else {
+            Vec::new()
+        };
+        children.sort_by_key(|child| {
+            (self.nodes[*child].place.strand, self.nodes[*child].place.span.start)
+        });
+        for child in children {
+            let place = &self.nodes[child].place;
+            let is_near = |known: &Place| {
+                known.strand == place.strand
+                    && place.span.start <= known.span.end + LONGEST_GAP_IN_A_GENE
+            };
+            match copies.last_mut().filter(|(known, _)| is_near(known)) {
+                Some((known, members)) => {
+                    known.span.end = known.span.end.max(place.span.end);
+                    members.push(child);
+                }
+                None => copies.push((place.clone(), vec![child])),
+            }
+        }
+        if copies.len() > 1 { copies } else { vec![(node.place.clone(), vec![index])] }
+    }
+
+    /// Among chosen transcripts. A chosen gene has its own turn later.
+    fn keep_longest_of_each_gene(&self, candidates: &mut Vec<Candidate>, measure: Subfeature) {
+        let mut gene_of = HashMap::new();
+        for gene in (0..self.nodes.len()).filter(|index| self.nodes[*index].is_gene) {
+            for (copy, (_, roots)) in self.copies(gene).into_iter().enumerate() {
+                let transcripts = if roots == [gene] { self.children[gene].clone() } else { roots };
+                gene_of
+                    .extend(transcripts.into_iter().map(|transcript| (transcript, (gene, copy))));
+            }
+        }
+        let mut best = HashMap::new();
+        for candidate in candidates.iter() {
+            if let Some(gene) = gene_of.get(&candidate.node) {
+                let rank =
+                    (self.transcript(candidate.node).length(measure), Reverse(candidate.row));
+                best.entry(*gene).and_modify(|known| *known = rank.max(*known)).or_insert(rank);
+            }
+        }
+        candidates.retain(|candidate| {
+            gene_of.get(&candidate.node).is_none_or(|gene| best[gene].1.0 == candidate.row)
+        });
+    }
+
+    /// The roots and their descendants that have pieces.
+    fn with_parts(&self, mut stack: Vec<Index>) -> Vec<Index> {
+        let (mut seen, mut found) = (HashSet::new(), Vec::new());
+        while let Some(index) = stack.pop() {
+            if seen.insert(index) {
+                stack.extend(&self.children[index]);
+                found.extend((!self.nodes[index].parts.is_empty()).then_some(index));
+            }
+        }
+        found
+    }
+
+    /// Whatever codes or is a UTR is exon too, which serves files that list no exons.
+    fn transcript(&self, index: Index) -> Transcript {
+        let Node { parts, place, .. } = &self.nodes[index];
+        let mut exons: Vec<Span> = parts.iter().map(|(_, span)| span.clone()).collect();
+        merge(&mut exons);
+        let coding =
+            parts.iter().filter(|(part, _)| *part == Part::Coding).map(|(_, span)| span.clone());
+        let coding = coding.reduce(|all, next| all.start.min(next.start)..all.end.max(next.end));
+        Transcript { strand: place.strand, exons, coding: coding.unwrap_or_default() }
+    }
+}

@@ -1,0 +1,131 @@
+//! Annotations with one feature per row: BED and its kin, VCF, and tables.
+
+mod columns;
+mod detect;
+mod header;
+
+pub use self::columns::{ColumnChoice, Columns};
+use super::attributes::{Attributes, Values};
+use super::selection::Selector;
+use super::transcript::narrow;
+use super::{Entry, Format, Settings};
+use crate::input::fields::Fields;
+use crate::input::table::Table;
+use crate::stream;
+use crate::stream::header::Header;
+use crate::support::error::{Error, Result};
+
+pub fn read(
+    table: Table,
+    selector: &mut Selector,
+    take: &mut dyn FnMut(Entry) -> Result<()>,
+) -> Result<()> {
+    let in_file = |error: Error| error.in_file(&table.file);
+    let has_our_header = has_features_header(&table).map_err(in_file)?;
+    let columns = layout(&table, selector.settings, has_our_header).map_err(in_file)?;
+    let dialect = table.dialect.clone();
+    let header = dialect.header();
+    for chunk in table.into_chunks() {
+        let chunk = chunk?;
+        for (number, line) in chunk.lines() {
+            let mut read_line = || {
+                let Some(fields) = dialect.row(number, line)? else { return Ok(()) };
+                if chunk.unterminated == Some(number) && (has_our_header || columns.is_stream) {
+                    return Err(stream::cut_off_row());
+                }
+                select(&fields, &columns, &header, selector)?.map_or(Ok(()), &mut *take)
+            };
+            read_line().map_err(|error| error.at_line(&chunk.file, number))?;
+        }
+    }
+    Ok(())
+}
+
+fn select(
+    fields: &Fields,
+    columns: &Columns,
+    header: &Fields,
+    selector: &mut Selector,
+) -> Result<Option<Entry>> {
+    let settings = selector.settings;
+    let mut entry = columns.entry(fields)?;
+    if let Some(kind) = columns.kind.filter(|_| !settings.selection.types.is_empty()) {
+        let mut halves =
+            fields.get(kind).copied().unwrap_or_default().splitn(2, |byte| *byte == b':');
+        let (kind, source) = (halves.next().unwrap_or_default(), halves.next().unwrap_or_default());
+        selector.notice_type(kind, source);
+        if !settings.selection.types.iter().any(|choice| choice.is(kind, source)) {
+            return Ok(None);
+        }
+    }
+    selector.of_chosen_type += 1;
+    let lookup = |key: &str| match (column_named(key, header, columns.names), columns.attributes) {
+        (Some(index), _) => fields.get(index).map(|field| (*field).into()).into_iter().collect(),
+        (None, index) => Attributes(index.and_then(|index| fields.get(index)).unwrap_or(&&b""[..]))
+            .values(key.as_bytes()),
+    };
+    let feature = &mut entry.feature;
+    let Some(group) = selector.judge(|| Values::from_buf([feature.name.clone()]), lookup) else {
+        return Ok(None);
+    };
+    if !columns.is_stream {
+        feature.row = selector.of_chosen_type;
+    }
+    if !columns.is_stream || selector.is_labelled || settings.selection.group_by.is_some() {
+        feature.group = group;
+    }
+    if let Some(subfeature) = settings.subfeature
+        && !narrow(feature, columns.transcript(fields, feature)?.as_slice(), subfeature)
+    {
+        selector.without_subfeature += 1;
+        return Ok(None);
+    }
+    selector.kept += 1;
+    Ok(Some(entry))
+}
+
+/// A column by its number from 1, its name in the header, or its name in the format.
+pub fn column_named(key: &str, header: &[&[u8]], standard: &[&str]) -> Option<usize> {
+    let numbered = key.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+    numbered
+        .or_else(|| header.iter().position(|name| name.eq_ignore_ascii_case(key.as_bytes())))
+        .or_else(|| standard.iter().position(|name| name.eq_ignore_ascii_case(key)))
+}
+
+fn layout(table: &Table, settings: &Settings, has_our_header: bool) -> Result<Columns> {
+    let mut columns = match (&settings.columns, settings.format) {
+        (Some(choice), _) => choice.resolve(&table.dialect.header())?,
+        (None, Some(Format::Vcf)) => Columns::of_vcf(),
+        (None, Some(Format::Table)) => header::columns(table, settings.is_one_based).ok_or_else(|| {
+            Error::data("no header names a chromosome and a start, and no column is chr:start-end; give --columns")
+        })?,
+        (None, None) if table.sample().first().is_some_and(|row| Columns::fits_vcf(row)) => Columns::of_vcf(),
+        (None, None) if !has_our_header => {
+            header::columns(table, settings.is_one_based).unwrap_or_else(|| Columns::detect(table, None, false))
+        }
+        (None, format) => Columns::detect(table, format, has_our_header),
+    };
+    columns.is_one_based = settings.is_one_based.unwrap_or(columns.is_one_based);
+    let is_any_row =
+        |kind: &str| kind.eq_ignore_ascii_case("gene") || kind.eq_ignore_ascii_case("transcript");
+    if columns.kind.is_none()
+        && !settings.selection.types.iter().all(|it| is_any_row(&it.kind) && it.source.is_none())
+    {
+        return Err(Error::usage("its rows have no types to choose from; drop --feature"));
+    }
+    if settings.longest_transcript {
+        return Err(Error::usage(
+            "it does not say which gene a transcript is of; drop --longest-transcript",
+        ));
+    }
+    Ok(columns)
+}
+
+fn has_features_header(table: &Table) -> Result<bool> {
+    match table.opening_lines().find_map(|line| Header::parse(line).transpose()).transpose()? {
+        Some(Header::Bins(_)) => Err(Error::data(
+            "these are bins, not features; agg-reduce is the stage that takes them",
+        )),
+        header => Ok(header.is_some()),
+    }
+}

@@ -1,0 +1,251 @@
+//! Which of an annotation's features count, and in which group.
+
+use std::collections::{BTreeSet, HashSet};
+
+use bstr::ByteSlice;
+
+use super::Settings;
+use super::attributes::Values;
+use crate::input::cell;
+use crate::input::fields::Delimiter;
+use crate::input::lines::{Chunks, LONGEST_LINE, check_failure};
+use crate::input::location::{Labelled, Location};
+use crate::input::source::Source;
+use crate::input::table::is_remark;
+use crate::model::Label;
+use crate::support::Choice;
+use crate::support::error::{Error, Result, quote};
+use crate::support::messages::{self, counted};
+
+const TYPES_SHOWN: usize = 40;
+
+#[derive(Default)]
+pub struct Selection {
+    /// With none: genes, or every row of a table.
+    pub types: Vec<TypeChoice>,
+    pub names: Option<HashSet<Label>>,
+    /// All must hold.
+    pub conditions: Vec<Condition>,
+    pub group_by: Option<String>,
+}
+
+/// `TYPE[:SOURCE]`, in any case.
+pub struct TypeChoice {
+    pub kind: String,
+    pub source: Option<String>,
+}
+
+/// `KEY=A,B` or `KEY!=A,B`.
+pub struct Condition {
+    pub key: String,
+    values: Vec<Label>,
+    is_negated: bool,
+}
+
+impl TypeChoice {
+    pub fn parse_list(text: &str) -> Option<Vec<Self>> {
+        let choice = |text: &str| {
+            let (kind, source) = text
+                .trim()
+                .split_once(':')
+                .map_or((text.trim(), None), |(kind, source)| (kind, Some(source)));
+            (!kind.is_empty()).then(|| Self { kind: kind.into(), source: source.map(Into::into) })
+        };
+        text.split(',').map(choice).collect()
+    }
+
+    pub fn is(&self, kind: &[u8], source: &[u8]) -> bool {
+        kind.eq_ignore_ascii_case(self.kind.as_bytes()) && self.is_from(source)
+    }
+
+    pub fn is_from(&self, source: &[u8]) -> bool {
+        self.source.as_ref().is_none_or(|wanted| source.eq_ignore_ascii_case(wanted.as_bytes()))
+    }
+}
+
+impl Condition {
+    pub fn parse(text: &str) -> Option<Self> {
+        let (key, values) = text.split_once('=')?;
+        let (key, is_negated) = key.strip_suffix('!').map_or((key, false), |key| (key, true));
+        let values = values.split(',').map(|value| value.as_bytes().into()).collect();
+        (!key.is_empty()).then(|| Self { key: key.into(), values, is_negated })
+    }
+
+    /// `found` are the values that a feature has for the key.
+    pub fn holds(&self, found: &[Label]) -> bool {
+        found.iter().any(|value| self.values.contains(value)) != self.is_negated
+    }
+}
+
+/// The first field of each line.
+pub fn read_names(location: &Location) -> Result<HashSet<Label>> {
+    let mut names = HashSet::new();
+    for chunk in Chunks::new(Source::open(location)?, LONGEST_LINE)? {
+        let chunk = chunk?;
+        for (number, line) in chunk.lines() {
+            check_failure(line).map_err(|error| error.at_line(&chunk.file, number))?;
+            if !is_remark(line) {
+                let delimiter = line
+                    .find_byteset(b",;")
+                    .filter(|_| !line.contains(&b'\t'))
+                    .map_or(b'\t', |at| line[at]);
+                names.insert(cell::label(Delimiter::Byte(delimiter).split(line)[0]));
+            }
+        }
+    }
+    Ok(names)
+}
+
+/// A selection at work on one file. It counts what it leaves out.
+pub(super) struct Selector<'a> {
+    pub settings: &'a Settings,
+    /// The user chose the file's label, or else it is the stem.
+    pub is_labelled: bool,
+    label: Label,
+    types_present: BTreeSet<Label>,
+    keys_found: HashSet<&'a str>,
+    names_found: HashSet<&'a Label>,
+    pub of_chosen_type: u64,
+    pub without_subfeature: usize,
+    pub kept: usize,
+}
+
+impl<'a> Selector<'a> {
+    pub fn new(settings: &'a Settings, input: &Labelled) -> Self {
+        Self {
+            settings,
+            is_labelled: input.label.is_some(),
+            label: input.label_or_stem(),
+            types_present: BTreeSet::new(),
+            keys_found: HashSet::new(),
+            names_found: HashSet::new(),
+            of_chosen_type: 0,
+            without_subfeature: 0,
+            kept: 0,
+        }
+    }
+
+    pub fn notice_type(&mut self, kind: &[u8], source: &[u8]) {
+        let shows_source =
+            self.settings.selection.types.iter().any(|choice| choice.source.is_some());
+        if shows_source {
+            self.types_present.insert([kind, source].join(&b':').into());
+        } else if !self.types_present.contains(kind) {
+            self.types_present.insert(kind.into());
+        }
+    }
+
+    /// The feature's group, unless it is left out. `names` gives all that it may be listed
+    /// under, and `lookup` its values for an attribute or column.
+    pub fn judge(
+        &mut self,
+        names: impl FnOnce() -> Values,
+        lookup: impl Fn(&str) -> Values,
+    ) -> Option<Label> {
+        let selection = &self.settings.selection;
+        let mut is_kept = true;
+        if let Some(listed) = &selection.names {
+            let found: Vec<_> = names()
+                .iter()
+                .flat_map(|name| [&name[..], without_version(name)])
+                .filter_map(|name| listed.get(name))
+                .collect();
+            is_kept = !found.is_empty();
+            self.names_found.extend(found);
+        }
+        let mut values_of = |key: &'a str| {
+            let values = lookup(key);
+            self.keys_found.extend(values.first().map(|_| key));
+            values
+        };
+        for condition in &selection.conditions {
+            is_kept &= condition.holds(&values_of(&condition.key));
+        }
+        let group = selection
+            .group_by
+            .as_ref()
+            .map(|key| values_of(key).first().map_or(b"NA"[..].into(), |it| cell::label(it)));
+        is_kept.then(|| match group {
+            Some(group) if self.is_labelled => [&self.label[..], &group].join(&b'.').into(),
+            group => group.unwrap_or_else(|| self.label.clone()),
+        })
+    }
+
+    /// Says what was left out. It is an error if that is everything.
+    pub fn report(&self, file: &str) -> Result<()> {
+        let selection = &self.settings.selection;
+        if self.of_chosen_type == 0 {
+            let wanted: Vec<_> = selection
+                .types
+                .iter()
+                .map(|it| {
+                    [Some(&it.kind[..]), it.source.as_deref()]
+                        .into_iter()
+                        .flatten()
+                        .collect::<Vec<_>>()
+                        .join(":")
+                })
+                .collect();
+            let wanted = if wanted.is_empty() { "gene".into() } else { wanted.join(" or ") };
+            let present: Vec<_> = self
+                .types_present
+                .iter()
+                .take(TYPES_SHOWN)
+                .map(|kind| kind.to_str_lossy())
+                .collect();
+            return Err(Error::data(format!(
+                "no feature is of type {wanted}; give --feature one of {}",
+                present.join(", ")
+            )));
+        }
+        let mut keys =
+            selection.conditions.iter().map(|condition| &condition.key).chain(&selection.group_by);
+        if let Some(key) = keys.find(|key| !self.keys_found.contains(key.as_str())) {
+            return Err(Error::data(format!(
+                "no feature has an attribute or column '{key}'; check its spelling"
+            )));
+        }
+        let unfound: BTreeSet<_> = selection
+            .names
+            .iter()
+            .flatten()
+            .filter(|name| !self.names_found.contains(name))
+            .collect();
+        if let Some(first) = unfound.first() {
+            messages::note(format_args!(
+                "{file} lacks {} of the list, such as {}",
+                counted(unfound.len(), "name"),
+                quote(first)
+            ));
+        }
+        let subfeature = self.settings.subfeature.map_or("", Choice::name);
+        match (self.kept, self.without_subfeature) {
+            (0, 0) => {
+                return Err(Error::data(
+                    "no feature passes the filters; loosen --names or --attribute",
+                ));
+            }
+            (0, _) => {
+                return Err(Error::data(format!(
+                    "no feature has any {subfeature}; drop --subfeature, or give gene models"
+                )));
+            }
+            (_, 0) => {}
+            (_, lacking) => messages::note(format_args!(
+                "{file}: left out {} with no {subfeature}",
+                counted(lacking, "feature")
+            )),
+        }
+        Ok(())
+    }
+}
+
+/// `ENSG00000125826.22` is usually listed as `ENSG00000125826`. Other names keep their dots.
+fn without_version(name: &[u8]) -> &[u8] {
+    let is_accession =
+        name.starts_with(b"ENS") || matches!(name, [b'N' | b'X', b'M' | b'R', b'_', ..]);
+    let versioned = name
+        .rsplit_once_str(".")
+        .filter(|(_, version)| is_accession && version.iter().all(u8::is_ascii_digit));
+    versioned.map_or(name, |(bare, _)| bare)
+}
