@@ -32,7 +32,7 @@ fn run(arguments: &Arguments) -> Result<()> {
     let input = arguments.only_input()?;
     let mut output = options::output(arguments, &[&input])?;
 
-    let source = Source::open(&input)?;
+    let source = Source::open_local(&input)?;
     let mut layout = Layout::new(Arc::clone(&source.name));
     for reduced in
         workers.map(Chunks::new(source, usize::MAX)?, move |chunk| reduce(&chunk, settings))

@@ -1,13 +1,16 @@
 //! Where an input comes from, and what it is called.
 
+use std::ffi::OsString;
 use std::fs::{File, Metadata};
 use std::io;
 use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
+use super::remote::Url;
 use crate::model::Label;
 
-/// A path, or `-` for standard input.
+/// A path, a URL, or `-` for standard input. Print only its [`name`](Self::name).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Location(pub PathBuf);
 
@@ -20,12 +23,21 @@ impl Location {
         self.0 == Path::new("-")
     }
 
+    pub fn is_remote(&self) -> bool {
+        self.url().is_some()
+    }
+
+    pub(super) fn url(&self) -> Option<Url> {
+        Url::parse(self.0.to_str()?).filter(|url| matches!(&*url.scheme, "http" | "https" | "ftp"))
+    }
+
+    /// Without the credentials and query of anything like a URL, even one that we cannot read.
     pub fn name(&self) -> String {
         if self.is_standard_input() {
-            "standard input".into()
-        } else {
-            self.0.display().to_string()
+            return "standard input".into();
         }
+        let text = self.0.display().to_string();
+        Url::parse(&text).map_or(text, |url| url.to_string())
     }
 
     /// The file's name without its folder, its compression suffix and one more extension.
@@ -33,21 +45,32 @@ impl Location {
         if self.is_standard_input() {
             return Label::from_slice(b"stdin");
         }
-        let compressed = self.0.extension().is_some_and(|end| end == "gz" || end == "bgz");
-        let path = if compressed { self.0.with_extension("") } else { self.0.clone() };
+        let of_url = |url: Url| OsString::from_vec(url.decoded_path()).into();
+        let mut path = self.url().map_or_else(|| self.0.clone(), of_url);
+        if path.extension().is_some_and(|end| end == "gz" || end == "bgz") {
+            path.set_extension("");
+        }
         Label::from_slice(path.file_stem().unwrap_or(path.as_os_str()).as_encoded_bytes())
     }
 
     /// The neighbour whose name goes on with `suffix`: `a.bam` and `.bai` give `a.bam.bai`.
     pub fn with_suffix(&self, suffix: &str) -> Self {
-        let mut path = self.0.clone().into_os_string();
-        path.push(suffix);
-        Self(path.into())
+        self.with_path(|path| path.as_mut_os_string().push(suffix))
     }
 
     /// The neighbour with another extension: `a.bam` and `bai` give `a.bai`.
     pub fn with_extension(&self, extension: &str) -> Self {
-        Self(self.0.with_extension(extension))
+        self.with_path(|path| _ = path.set_extension(extension))
+    }
+
+    /// A URL keeps its credentials and its query.
+    fn with_path(&self, change: impl FnOnce(&mut PathBuf)) -> Self {
+        let url = self.url();
+        let mut path = url.as_ref().map_or_else(|| self.0.clone(), |url| url.path.clone().into());
+        change(&mut path);
+        let Some(mut url) = url else { return Self(path) };
+        url.path = path.display().to_string();
+        Self(url.with_secrets().into())
     }
 
     pub fn metadata(&self) -> io::Result<Metadata> {
@@ -59,7 +82,7 @@ impl Location {
     }
 
     pub fn can_be_read_again(&self) -> bool {
-        !self.is_standard_input() && self.0.is_file()
+        self.is_remote() || (!self.is_standard_input() && self.0.is_file())
     }
 
     pub(super) fn file(&self) -> io::Result<File> {

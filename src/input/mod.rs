@@ -10,6 +10,7 @@ mod gzip;
 pub mod lines;
 pub mod location;
 pub mod random;
+mod remote;
 pub mod source;
 pub mod table;
 mod utf16;

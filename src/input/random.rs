@@ -5,6 +5,8 @@ use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
+use super::Bytes;
+
 pub trait RandomAccess: Send + Sync {
     fn length(&self) -> u64;
 
@@ -14,6 +16,11 @@ pub trait RandomAccess: Send + Sync {
     /// How many unwanted bytes cost as much as one more read. Readers merge reads that lie closer.
     fn bytes_per_seek(&self) -> u64 {
         16 << 10
+    }
+
+    /// All bytes in order, where there is a cheaper way to them than a [`Reader`].
+    fn stream(&self) -> Option<Bytes> {
+        None
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::location::Location;
 use super::random::{LocalFile, RandomAccess, Reader};
-use super::{Bytes, gzip, peek, utf16};
+use super::{Bytes, gzip, peek, remote, utf16};
 use crate::support::error::{Error, Result};
 use crate::support::messages;
 
@@ -50,13 +50,25 @@ pub struct Source {
     is_gzip: bool,
     /// The bytes as they are stored, from the first.
     stored: Bytes,
-    /// The same bytes, unless they come through a pipe.
+    /// The same bytes, unless they come through a pipe or from a server that ignores ranges.
     random_access: Option<Arc<dyn RandomAccess>>,
 }
 
 impl Source {
     pub fn open(location: &Location) -> Result<Self> {
+        let Some(url) = location.url() else { return Self::open_local(location) };
+        let (bytes, random_access) =
+            remote::open(&url).map_err(|error| Error::io("open", url, error))?;
+        Self::new(location, bytes, random_access)
+    }
+
+    /// For the programs that read no URLs: they stay small by never reaching the network code.
+    pub fn open_local(location: &Location) -> Result<Self> {
         let name = location.name();
+        if location.is_remote() {
+            let problem = "this program reads no URLs; pipe the file in, as from curl -fsSL";
+            return Err(Error::usage(problem).in_file(name));
+        }
         let file = location.file().map_err(|error| Error::io("open", &name, error))?;
         if location.is_standard_input() && file.is_terminal() {
             return Err(Error::usage("standard input is a terminal; name a file or pipe one in"));
@@ -67,9 +79,13 @@ impl Source {
 
     /// For a file that may well be absent, such as an index.
     pub fn open_if_exists(location: &Location) -> Result<Option<Self>> {
-        match location.metadata() {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            _ => Self::open(location).map(Some),
+        let is_absent = |error: &io::Error| error.kind() == io::ErrorKind::NotFound;
+        match location.url().map(|url| remote::open(&url)) {
+            None if location.metadata().is_err_and(|error| is_absent(&error)) => Ok(None),
+            None => Self::open_local(location).map(Some),
+            Some(Err(error)) if is_absent(&error) => Ok(None),
+            Some(Err(error)) => Err(Error::io("open", location.name(), error)),
+            Some(Ok((bytes, random_access))) => Self::new(location, bytes, random_access).map(Some),
         }
     }
 
@@ -106,6 +122,10 @@ impl Source {
 
     /// Two sources of the same content. A pipe is first copied to a nameless temporary file.
     pub fn twice(self) -> Result<[Self; 2]> {
+        if let Some(stream) = self.random_access.as_ref().and_then(|bytes| bytes.stream()) {
+            let second = Self::new(&self.location, stream, self.random_access())?;
+            return Ok([self, second]);
+        }
         let bytes = self.random_access.map_or_else(|| spool(self.stored, &self.name), Ok)?;
         let again = || {
             Self::new(
@@ -140,6 +160,11 @@ impl Source {
     /// The content in any order. A pipe or a gzip file is first copied to a nameless temporary file.
     pub fn into_random_access(self) -> Result<Arc<dyn RandomAccess>> {
         let name = Arc::clone(&self.name);
+        if self.location.is_remote() && self.random_access.is_none() {
+            messages::note(format_args!(
+                "{name}: the server ignores ranges; downloading all of it"
+            ));
+        }
         self.random_access()
             .filter(|_| !self.is_gzip)
             .map_or_else(|| spool(self.into_content(), &name), Ok)

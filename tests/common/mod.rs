@@ -80,7 +80,12 @@ impl Scratch {
         let programs = Path::new(env!("CARGO_BIN_EXE_agg-profile")).parent().expect("a parent");
         let inherited = env::var_os("PATH").unwrap_or_default();
         let path = iter::once(programs.to_owned()).chain(env::split_paths(&inherited));
-        let output = Command::new("sh")
+        let mut shell = Command::new("sh");
+        // A proxy would take requests for the tests' own servers off this machine.
+        for name in ["http_proxy", "https_proxy", "all_proxy", "no_proxy"] {
+            shell.env_remove(name).env_remove(name.to_uppercase());
+        }
+        let output = shell
             .args(["-c", command])
             .current_dir(self.directory.path())
             .env("PATH", env::join_paths(path).expect("a valid PATH"))

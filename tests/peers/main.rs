@@ -8,3 +8,5 @@ mod bigwig_writers;
 mod data;
 mod deeptools;
 mod fly;
+mod remote;
+mod remote_servers;
