@@ -8,7 +8,7 @@ use flate2::bufread::MultiGzDecoder;
 use super::Bytes;
 
 /// The empty block that ends every bgzip file.
-const BGZF_END: [u8; 28] =
+pub const BGZF_END: [u8; 28] =
     *b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
 
 pub fn is_gzip(head: &[u8]) -> bool {

@@ -6,7 +6,7 @@
 pub mod bbi;
 pub mod cell;
 pub mod fields;
-mod gzip;
+pub mod gzip;
 pub mod lines;
 pub mod location;
 pub mod random;

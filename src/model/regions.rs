@@ -25,6 +25,10 @@ impl Regions {
         Self(None)
     }
 
+    pub fn is_everywhere(&self) -> bool {
+        self.0.is_none()
+    }
+
     /// With `bases` more on each side.
     pub fn widened(&self, bases: Position) -> Self {
         let mut regions = self.0.clone();
@@ -65,6 +69,7 @@ pub fn merge(spans: &mut Vec<Span>) {
 }
 
 /// Picks out the wanted records among those that come by ascending start.
+#[derive(Default)]
 pub struct Sieve<'a>(&'a [Span]);
 
 impl Sieve<'_> {

@@ -12,6 +12,7 @@ mod large_inputs;
 mod manners;
 mod manual;
 mod properties;
+mod reads;
 mod remote;
 mod saved_files;
 mod signals;

@@ -1,26 +1,146 @@
 //! BAM, CRAM and SAM.
-use super::Signal;
+//!
+//! Each format cuts its file into jobs and decodes their reads. [`select`] turns the reads of one
+//! job into records, and [`sequence`] joins the jobs and checks what no single one can see.
+
+mod bam;
+mod bgzf;
+mod binning_index;
+mod container;
+mod cram;
+mod extents;
+mod header;
+mod reference;
+mod sam;
+mod select;
+mod sequence;
+
+use std::fmt::Display;
+use std::io::{self, Read};
+use std::sync::Arc;
+
+use self::header::Header;
+pub use self::sam::is_sam;
+use self::select::{Harvest, Selection};
 use super::settings::Settings;
+use super::{Format, Reading, Request, Signal, Traits};
+use crate::input::location::Location;
 use crate::input::source::Source;
 use crate::input::table::Table;
 use crate::support::error::{Error, Result};
+use crate::support::workers::Workers;
 
-fn unsupported(name: &str) -> Result<Box<dyn Signal>> {
-    Err(Error::data("alignments are not read; convert them with bedtools bamtobed").in_file(name))
+type Harvests = Box<dyn Iterator<Item = Result<Harvest>>>;
+
+/// A file whose header has been read.
+trait Decoder {
+    /// At least the wanted reads, if there is an index to find them by.
+    fn look_up(&mut self, _: &Arc<Selection>, _: &Workers) -> Result<Option<Harvests>> {
+        Ok(None)
+    }
+
+    /// Every read.
+    fn stream(self: Box<Self>, selection: &Arc<Selection>, workers: &Workers) -> Harvests;
 }
 
-pub fn open_bam(source: Source, _: &Settings) -> Result<Box<dyn Signal>> {
-    unsupported(&source.name)
+struct Alignments {
+    file: Arc<str>,
+    format: Format,
+    header: Header,
+    decoder: Box<dyn Decoder>,
+    settings: Settings,
 }
 
-pub fn open_cram(source: Source, _: &Settings) -> Result<Box<dyn Signal>> {
-    unsupported(&source.name)
+pub fn open_bam(source: Source, settings: &Settings) -> Result<Box<dyn Signal>> {
+    let file = Arc::clone(&source.name);
+    let opened = bam::Bam::open(source).map_err(|error| error.in_file(&file))?;
+    Ok(signal(file, Format::Bam, opened, settings))
 }
 
-pub fn is_sam(table: &Table) -> bool {
-    table.opening_lines().next().is_some_and(|line| line.starts_with(b"@HD\t"))
+pub fn open_cram(source: Source, settings: &Settings) -> Result<Box<dyn Signal>> {
+    let file = Arc::clone(&source.name);
+    let reference = settings.reads.reference.as_deref().map(reference::Reference::open);
+    let opened =
+        cram::Cram::open(source, reference.transpose()?).map_err(|error| error.in_file(&file))?;
+    Ok(signal(file, Format::Cram, opened, settings))
 }
 
-pub fn open_sam(table: Table, _: &Settings) -> Result<Box<dyn Signal>> {
-    unsupported(&table.file)
+pub fn open_sam(table: Table, settings: &Settings) -> Result<Box<dyn Signal>> {
+    Ok(signal(Arc::clone(&table.file), Format::Sam, sam::Sam::open(table)?, settings))
+}
+
+fn signal(
+    file: Arc<str>,
+    format: Format,
+    (header, decoder): (Header, impl Decoder + 'static),
+    settings: &Settings,
+) -> Box<dyn Signal> {
+    let (decoder, settings) = (Box::new(decoder), settings.clone());
+    Box::new(Alignments { file, format, header, decoder, settings })
+}
+
+impl Signal for Alignments {
+    fn traits(&self) -> Traits {
+        Traits { format: self.format, has_scores: false, has_strands: true, has_names: true }
+    }
+
+    fn read(self: Box<Self>, request: &Request, workers: &Workers) -> Result<Reading> {
+        let Self { file, header, mut decoder, settings, .. } = *self;
+        let chromosomes = header.chromosomes.clone();
+        let selection = Arc::new(Selection::new(file, header, &settings, request));
+        let mut sequence = sequence::Sequence::new(Arc::clone(&selection));
+        let looked_up = decoder.look_up(&selection, workers);
+        let harvests = match looked_up.map_err(|error| error.in_file(&selection.file))? {
+            Some(harvests) => {
+                // The part that is looked up may have no pair though the file has.
+                sequence.find_pair(decoder.stream(&selection, &Workers::new(1)))?;
+                harvests
+            }
+            None => decoder.stream(&selection, workers),
+        };
+        Ok(Reading { chromosomes, batches: sequence.join(harvests) })
+    }
+}
+
+/// The first of `a.bam.bai`, `a.bai` and so on that exists.
+fn find_index(data: &Location, extensions: &[&str]) -> Result<Option<Source>> {
+    let spellings = |extension: &&str| {
+        [data.with_suffix(&format!(".{extension}")), data.with_extension(extension)]
+    };
+    let places = extensions.iter().flat_map(spellings).filter(|_| !data.is_standard_input());
+    places.map(|place| Source::open_if_exists(&place)).find_map(Result::transpose).transpose()
+}
+
+/// Adds `count` bytes to the buffer, which grows only as they arrive. False if the input ends first.
+fn append(input: &mut impl Read, count: usize, buffer: &mut Vec<u8>) -> Result<bool> {
+    Ok(input.take(count as u64).read_to_end(buffer).map_err(unreadable)? == count)
+}
+
+fn unreadable(error: io::Error) -> Error {
+    Error::data(format_args!("reading failed: {error}"))
+}
+
+fn cut_off(place: &str) -> Error {
+    Error::data(format_args!("the file is cut off {place}; copy or make it again"))
+}
+
+fn corrupt(problem: impl Display) -> Error {
+    Error::data(format_args!("the file is corrupt: {problem}; copy or make it again"))
+}
+
+fn foreign_index(index: &str) -> Error {
+    Error::data(format_args!(
+        "the index {index} belongs to another file or an older version; remake it with samtools index"
+    ))
+}
+
+fn corrupt_index(index: &str) -> Error {
+    Error::data(format_args!(
+        "the index {index} is cut off or corrupt; remake it with samtools index"
+    ))
+}
+
+/// Damage that is met by way of an index may be the index's fault.
+fn suspect_index(error: Error, index: &str) -> Error {
+    error.with_hint(format_args!("if the file is whole, its index {index} belongs to another"))
 }

@@ -1,0 +1,38 @@
+//! The little that we need of a header. noodles' parser refuses headers that samtools accepts,
+//! such as one with an empty `VN` or a repeated tag.
+
+use bstr::ByteSlice;
+
+use crate::input::cell;
+use crate::model::{Chromosome, Label};
+use crate::support::error::{Error, Result, quote};
+
+#[derive(Default)]
+pub struct Header {
+    pub chromosomes: Vec<Chromosome>,
+    /// Only to word an error: whether the reads are in order is seen from the reads.
+    pub is_sorted_by_name: bool,
+}
+
+impl Header {
+    pub fn add_line(&mut self, line: &[u8]) -> Result<()> {
+        if line.starts_with(b"@SQ\t") {
+            let name = tag(line, b"SN:").ok_or_else(|| {
+                Error::data(format_args!("{} has no SN; correct the header", quote(line)))
+            })?;
+            let length = tag(line, b"LN:").map(|length| cell::coordinate(length, "LN"));
+            let length = length.transpose()?.filter(|length| *length > 0);
+            self.chromosomes.push(Chromosome { name: Label::from_slice(name), length });
+        }
+        self.is_sorted_by_name |= says_sorted_by_name(line);
+        Ok(())
+    }
+}
+
+pub fn says_sorted_by_name(line: &[u8]) -> bool {
+    line.starts_with(b"@HD\t") && tag(line, b"SO:") == Some(b"queryname")
+}
+
+fn tag<'a>(line: &'a [u8], key: &[u8]) -> Option<&'a [u8]> {
+    line.split_str("\t").find_map(|field| field.strip_prefix(key))
+}
