@@ -51,6 +51,16 @@ pub fn check(
             NEGATE_MINUS.long
         )));
     }
+    if arguments.has(&LIBRARY) && !reading.by_strand {
+        return Err(Error::usage(
+            "--library changes nothing without --strand; give both, or neither",
+        ));
+    }
+    if binning.missing == Some(Missing::Skip) && tracks.iter().all(is_count) {
+        return Err(Error::usage(
+            "--missing skip does not apply to counts, which have no gaps; drop it",
+        ));
+    }
     tracks.iter().try_for_each(|track| {
         track
             .members
@@ -71,8 +81,12 @@ fn check_file(
     let has_extents = traits.usual_value() != Value::Score && traits.format != Format::Density
         || traits.format == Format::Useq;
     let takes_ends = matches!(binning.assignment, Assignment::FivePrime | Assignment::ThreePrime);
-    let needs: [(&Flag, bool, bool, &str); 10] = [
-        (&VALUE, value == Value::Score, traits.has_scores, "which has no scores and is"),
+    let for_scores = if arguments.has(&SCORE_COLUMN) { &SCORE_COLUMN } else { &VALUE };
+    // The depth of a bigWig's records is 1 everywhere, which is not what anyone means.
+    let has_items = has_extents || traits.format == Format::Density;
+    let needs: [(&Flag, bool, bool, &str); _] = [
+        (&VALUE, value != Value::Score, has_items, "which has only scores and is"),
+        (for_scores, value == Value::Score, traits.has_scores, "which has no scores and is"),
         (&VALUE, value == Value::Names, traits.has_names, "which has no names and is"),
         (&STRAND, reading.by_strand, traits.has_strands, "which has no strands and is"),
         (&LIBRARY, reading.is_reversed, traits.has_strands, "which has no strands and is"),
@@ -80,6 +94,7 @@ fn check_file(
         (&EXTEND, reading.extend != 0, traits.has_strands, "which has no strands and is"),
         (&EXTEND, reading.extend != 0, has_extents, "which is"),
         (&ASSIGN, takes_ends, has_extents, "which is"),
+        (&ASSIGN, takes_ends, traits.has_strands, "which has no strands and is"),
         (&MIN_FRAGMENT, arguments.has(&MIN_FRAGMENT), has_extents, "which is"),
         (&MAX_FRAGMENT, arguments.has(&MAX_FRAGMENT), has_extents, "which is"),
     ];
@@ -90,13 +105,12 @@ fn check_file(
 }
 
 fn check_value(track: &Track, arguments: &Arguments, binning: &bin::Settings) -> Result<()> {
-    let is_count = matches!(track.value, Value::Count | Value::Names);
     let flag = match (track.value, binning.normalization) {
         (Value::Coverage, _) if binning.assignment != Assignment::Overlap => &ASSIGN,
         (Value::Score | Value::Length, Some(_))
         | (Value::Coverage, Some(Normalization::PerKilobase)) => &NORMALIZE,
         (value, _) if value != Value::Score && arguments.has(&SCORE_COLUMN) => &SCORE_COLUMN,
-        _ if !is_count
+        _ if !is_count(track)
             && binning.assignment == Assignment::Within
             && binning.missing == Some(Missing::Zero) =>
         {
@@ -113,6 +127,10 @@ fn check_value(track: &Track, arguments: &Arguments, binning: &bin::Settings) ->
         track.files()
     );
     Err(Error::usage(problem).with_hint("drop it, or choose another --value"))
+}
+
+fn is_count(track: &Track) -> bool {
+    matches!(track.value, Value::Count | Value::Names)
 }
 
 fn refusal(flag: &Flag, member: &Member, reason: &str) -> Error {
@@ -132,8 +150,11 @@ pub fn check_roles(arguments: &Arguments, features: &[Feature], tracks: &[Track]
     let is_sgr = |feature: &Feature| {
         *feature.name == *b"." && feature.start < feature.end / 2 && feature.strand != Strand::Plus
     };
-    let is_suspect = features.iter().all(is_bedgraph)
-        || features.iter().all(is_sgr) && features.iter().any(|it| it.strand == Strand::Minus);
+    let most = |test: fn(&Feature) -> bool| {
+        2 * features.iter().filter(|feature| test(feature)).count() > features.len()
+    };
+    let is_suspect =
+        most(is_bedgraph) || most(is_sgr) && features.iter().any(|it| it.strand == Strand::Minus);
     let is_annotation = |member: &Member| Format::ITEMS.contains(&member.traits.format);
     match &tracks[0].members[0] {
         member if is_suspect && is_annotation(member) && !arguments.has(&FORMAT) => {

@@ -39,6 +39,16 @@ impl Regions {
         Self(regions)
     }
 
+    /// With all that lies before them on their chromosomes.
+    pub fn with_all_before(&self) -> Self {
+        let mut regions = self.0.clone();
+        for spans in regions.iter_mut().flat_map(HashMap::values_mut) {
+            spans.iter_mut().for_each(|span| span.start = EVERYWHERE[0].start);
+            merge(spans);
+        }
+        Self(regions)
+    }
+
     pub fn touching(&self, chromosome: &[u8], window: &Span) -> &[Span] {
         let spans = self.on(chromosome);
         let rest = &spans[spans.partition_point(|span| span.end <= window.start)..];

@@ -1,5 +1,7 @@
 //! bigBed: items, with the columns of BED after the third as text.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::indexed::Indexed;
@@ -45,7 +47,13 @@ impl Signal for BigBed {
     fn read(self: Box<Self>, request: &Request, workers: &Workers) -> Result<Reading> {
         let decoder =
             Decoder { request: request.clone(), score_column: self.score_column.unwrap_or(SCORE) };
-        self.file.read(request, workers, move |file, block, content, batches| {
+        // bigtools indexes a block by its last item's end, not the furthest, so its index hides
+        // a long item from the regions that only that item reaches.
+        let mut request = request.clone();
+        if !self.file.container.has_extension {
+            request.wanted = Arc::new(request.wanted.with_all_before());
+        }
+        self.file.read(&request, workers, move |file, block, content, batches| {
             decoder.decode(file, block, content, batches)
         })
     }
@@ -65,6 +73,7 @@ impl Decoder {
         batches: &mut Vec<Batch>,
     ) -> Result<()> {
         let container = &file.container;
+        let mut sieve = None;
         for item in Items::new(container, content) {
             let item = item?;
             let batch = file.batch_for(item.chromosome, block, batches)?;
@@ -72,6 +81,13 @@ impl Decoder {
                 return Err(container.damaged("its records are out of order"));
             }
             batch.frontier = item.span.start;
+            sieve.take_if(|(chromosome, _)| *chromosome != item.chromosome);
+            let (_, sieve) = sieve.get_or_insert_with(|| {
+                (item.chromosome, self.request.wanted.sieve(&batch.chromosome))
+            });
+            if !sieve.keeps(item.span.start, item.span.end) {
+                continue;
+            }
             let columns: SmallVec<[&[u8]; 12]> = item.columns().collect();
             let column = |index: usize| {
                 let found = index.checked_sub(NAME).and_then(|index| columns.get(index).copied());

@@ -1,6 +1,6 @@
 //! A BigWigSet: a folder of bigWigs, each with a type, a name and a strand.
 //!
-//! These come from the folder's `meta*` files, or else from the file's own name.
+//! These come from the folder's `meta*.txt` files, or else from the file's own name.
 //!
 //! ```text
 //! [sample_f.bw]
@@ -48,7 +48,7 @@ pub fn entries(folder: &Path) -> Result<Vec<Entry>> {
     };
     let is_metadata = |path: &Path| {
         path.file_name().is_some_and(|name| name.as_bytes().starts_with(b"meta"))
-            && !is_bigwig(path)
+            && path.extension().is_none_or(|end| end.eq_ignore_ascii_case("txt"))
     };
     let mut entries = BTreeMap::new();
     for path in paths.iter().filter(|path| is_bigwig(path)) {

@@ -39,9 +39,12 @@ impl Record {
         self.start < self.end && !self.value.is_nan()
     }
 
-    /// A name as a value: 63 bits of its hash, never NaN. Among a million names in one bin,
-    /// two share a fingerprint with a chance of one in twenty million.
+    /// A name as a value: 63 bits of its hash, or NaN for no name. Among a million names in one
+    /// bin, two share a fingerprint with a chance of one in twenty million.
     pub fn fingerprint(name: &[u8]) -> f64 {
+        if matches!(name, b"" | b".") {
+            return f64::NAN;
+        }
         let mut hasher = DefaultHasher::new();
         hasher.write(name);
         f64::from_bits(hasher.finish() & !(1 << 62))

@@ -1,12 +1,17 @@
 //! Binary formats, written and read by code that is not ours.
 
-use std::io::{Read, Write};
+use std::collections::HashMap;
+use std::io::{Cursor, Read, Write};
 use std::path::Path;
 
+use bigtools::bed::autosql::bed_autosql;
 use bigtools::beddata::BedParserStreamingIterator;
-use bigtools::{BBIWriteOptions, BigWigWrite, InputSortType};
+use bigtools::{BBIWriteOptions, BigBedWrite, BigWigWrite, InputSortType};
 use flate2::read::MultiGzDecoder;
 use flate2::{Compression, GzBuilder};
+use tokio::runtime::{Builder, Runtime};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
 
 fn compress(builder: GzBuilder, data: &[u8]) -> Vec<u8> {
     let mut encoder = builder.write(Vec::new(), Compression::fast());
@@ -56,19 +61,52 @@ impl Default for BigWigLayout {
     }
 }
 
+impl BigWigLayout {
+    fn options(self) -> BBIWriteOptions {
+        BBIWriteOptions {
+            compress: self.compress,
+            items_per_slot: self.records_per_block,
+            block_size: self.children_per_node,
+            input_sort_type: InputSortType::START,
+            inmemory: true,
+            ..BBIWriteOptions::default()
+        }
+    }
+}
+
+fn by_name(lengths: &[(&str, u32)]) -> HashMap<String, u32> {
+    lengths.iter().map(|&(name, length)| (name.to_owned(), length)).collect()
+}
+
+fn runtime() -> Runtime {
+    Builder::new_current_thread().build().expect("a runtime")
+}
+
 /// Writes bedGraph text as a bigWig, with bigtools.
 pub fn write_bigwig(path: &Path, bedgraph: &str, lengths: &[(&str, u32)], layout: BigWigLayout) {
-    let lengths = lengths.iter().map(|&(name, length)| (name.to_owned(), length)).collect();
-    let mut writer = BigWigWrite::create_file(path, lengths).expect("a writable file");
-    writer.options = BBIWriteOptions {
-        compress: layout.compress,
-        items_per_slot: layout.records_per_block,
-        block_size: layout.children_per_node,
-        input_sort_type: InputSortType::START,
-        inmemory: true,
-        ..BBIWriteOptions::default()
-    };
+    let mut writer = BigWigWrite::create_file(path, by_name(lengths)).expect("a writable file");
+    writer.options = layout.options();
     let records = BedParserStreamingIterator::from_bedgraph_file(bedgraph.as_bytes(), true);
-    let runtime = tokio::runtime::Builder::new_current_thread().build().expect("a runtime");
-    writer.write(records, runtime).expect("a valid bedGraph");
+    writer.write(records, runtime()).expect("a valid bedGraph");
+}
+
+/// Writes BED text as a bigBed, with bigtools.
+pub fn write_bigbed(path: &Path, bed: &str, lengths: &[(&str, u32)], layout: BigWigLayout) {
+    let mut writer = BigBedWrite::create_file(path, by_name(lengths)).expect("a writable file");
+    writer.options = layout.options();
+    let first = bed.lines().next().expect("an item");
+    writer.autosql = Some(bed_autosql(first.splitn(4, '\t').nth(3).unwrap_or("")));
+    let items = BedParserStreamingIterator::from_bed_file(bed.as_bytes(), true);
+    writer.write(items, runtime()).expect("a valid BED");
+}
+
+/// A USeq archive of these slices, each with its name.
+pub fn useq(slices: &[(String, Vec<u8>)]) -> Vec<u8> {
+    let read_me = ("archiveReadMe.txt".to_owned(), b"useqArchiveVersion = 1.0\n".to_vec());
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in [read_me].iter().chain(slices) {
+        archive.start_file(name, SimpleFileOptions::default()).expect("a new name");
+        archive.write_all(bytes).expect("writing to memory");
+    }
+    archive.finish().expect("writing to memory").into_inner()
 }

@@ -5,6 +5,7 @@
 #![allow(dead_code)]
 
 pub mod formats;
+pub mod items;
 pub mod model;
 pub mod output;
 

@@ -84,7 +84,7 @@ impl Geometry {
     }
 
     /// The bins of a feature this long, as offsets from its 5' end.
-    fn bins(self, length: i64) -> Vec<Range<i64>> {
+    pub fn bins(self, length: i64) -> Vec<Range<i64>> {
         // `count` bins from an origin, of which `per` would cover `span` bases.
         let after = |origin: i64, count: i64, span: i64, per: i64| -> Vec<_> {
             (0..count).map(|k| origin + k * span / per..origin + (k + 1) * span / per).collect()

@@ -8,5 +8,6 @@ mod bigwig_writers;
 mod data;
 mod deeptools;
 mod fly;
+mod items;
 mod remote;
 mod remote_servers;

@@ -6,8 +6,12 @@ mod common;
 
 mod annotations;
 mod bigwig;
+mod detection;
 mod errors;
 mod geometry;
+mod item_files;
+mod item_properties;
+mod items;
 mod large_inputs;
 mod manners;
 mod manual;
@@ -18,4 +22,5 @@ mod saved_files;
 mod signals;
 mod statistics;
 mod streams;
+mod tracks;
 mod worked_example;

@@ -14,8 +14,8 @@ use crate::common::output::{
     Matrix, assert_close, assert_matrices_close, cells, matrix, numbers, values,
 };
 
-const LENGTH: i64 = 200;
-const LENGTHS: &[(&str, u32)] = &[("chr2", LENGTH as u32), ("chr1", LENGTH as u32)];
+pub const LENGTH: i64 = 200;
+pub const LENGTHS: &[(&str, u32)] = &[("chr2", LENGTH as u32), ("chr1", LENGTH as u32)];
 const REDUCERS: [&str; 9] =
     ["median", "mean", "sum", "min", "max", "range", "stddev", "count", "bases"];
 const SUMMARIES: [&str; 6] = ["median", "mean", "trimmed", "sum", "min", "max"];
@@ -106,7 +106,7 @@ fn spell(cell: &Cell) -> String {
     }
 }
 
-fn geometries() -> impl Strategy<Value = Geometry> {
+pub fn geometries() -> impl Strategy<Value = Geometry> {
     let anchors = select(vec!["5p", "3p", "center"]);
     prop_oneof![
         (anchors, 1..60_i64, 1..8_i64).prop_map(|(anchor, radius, bins)| Geometry::Point {
@@ -133,7 +133,7 @@ fn geometries() -> impl Strategy<Value = Geometry> {
 }
 
 /// Mostly short intervals, and some that contain many others.
-fn intervals(shortest: i64) -> impl Strategy<Value = (i64, i64)> {
+pub fn intervals(shortest: i64) -> impl Strategy<Value = (i64, i64)> {
     (0..LENGTH, prop_oneof![3 => 0..12_i64, 1 => 0..90_i64]).prop_map(move |(start, extra)| {
         let length = shortest + extra;
         let start = start.min(LENGTH - length);
@@ -141,7 +141,7 @@ fn intervals(shortest: i64) -> impl Strategy<Value = (i64, i64)> {
     })
 }
 
-fn features(shortest: i64) -> impl Strategy<Value = Vec<Feature>> {
+pub fn features(shortest: i64) -> impl Strategy<Value = Vec<Feature>> {
     let chroms = select(vec!["chr1", "chr1", "chr2", "chr2", "chrAbsent"]);
     let feature = (chroms, intervals(shortest), select(vec!['+', '-', '-', '.'])).prop_map(
         |(chrom, (start, end), strand)| Feature { chrom: chrom.to_owned(), start, end, strand },
@@ -184,7 +184,7 @@ fn cases() -> impl Strategy<Value = Case> {
 }
 
 #[track_caller]
-fn check<Inputs: Strategy>(count: u32, inputs: Inputs, property: impl Fn(Inputs::Value)) {
+pub fn check<Inputs: Strategy>(count: u32, inputs: Inputs, property: impl Fn(Inputs::Value)) {
     let config = Config {
         cases: count,
         failure_persistence: None,

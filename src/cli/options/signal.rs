@@ -29,7 +29,7 @@ pub const SECTION: Section = Section {
     flags: &[&PROBE_WIDTH, &FORMAT, &ONE_BASED, &SCORE_COLUMN, &UNSORTED],
 };
 
-pub const VALUE: Flag = Flag::new("value", "WHAT", "What a bin holds: count, coverage, score...")
+pub const VALUE: Flag = Flag::new("value", "WHAT", "What a bin holds, such as count or coverage")
     .one_of::<Value>()
     .details(
         "The default is coverage for reads (count with --assign or rpkm), count for items and otherwise score. \
@@ -51,7 +51,7 @@ pub const STRAND: Flag = Flag::new("strand", "WHICH", "all (default), sense, ant
 pub const LIBRARY: Flag =
     Flag::new("library", "KIND", "With reverse, a read stands for the other strand")
         .one_of::<Library>()
-        .details("dUTP libraries are reverse.");
+        .details("dUTP libraries are reverse. It needs --strand.");
 pub const MISSING: Flag = Flag::new("missing", "RULE", "Uncovered bases: skip or zero")
     .one_of::<Missing>()
     .details("With zero, each gap in a bin becomes a probe of value 0. The default is zero for coverage and otherwise skip.");

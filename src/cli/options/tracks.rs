@@ -43,6 +43,11 @@ pub fn recipes(arguments: &Arguments, operands: Vec<Labelled>) -> Result<Vec<(Re
                 files: vec![(input.location.clone(), Strand::Unknown)],
             }],
         };
+        if input.label.is_some() && recipes.len() > 1 && datasets.is_none() {
+            let problem =
+                format!("one label would pool all the types in {}", input.location.name());
+            return Err(Error::usage(problem).with_hint("drop it, or choose them with --dataset"));
+        }
         recipes.into_iter().try_for_each(|recipe| tracks.add(recipe, &input))?;
     }
     let (pluses, minuses) = (arguments.inputs_of(&PLUS), arguments.inputs_of(&MINUS));

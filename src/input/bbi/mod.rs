@@ -34,6 +34,8 @@ pub struct Container {
     length: u64,
     /// How many of a bigBed's columns are those of BED.
     pub bed_columns: usize,
+    /// UCSC's bedToBigBed adds this second header, and bigtools does not.
+    pub has_extension: bool,
     chromosome_tree: u64,
     index: u64,
     /// The size of the largest block once inflated, or 0 if blocks are not compressed.
@@ -52,6 +54,7 @@ impl Container {
             file,
             length,
             bed_columns: 0,
+            has_extension: false,
             chromosome_tree: 0,
             index: 0,
             inflated_size: 0,
@@ -67,6 +70,7 @@ impl Container {
         it.index = fields.skip(8).u64();
         it.bed_columns = fields.skip(2).u16().into();
         it.inflated_size = u64::from(fields.skip(16).u32()).min(LARGEST_BLOCK) as usize;
+        it.has_extension = fields.u64() != 0;
         // The zoom levels come last and are never read, so only this shows a cut within them.
         if version >= 4 && it.read(length - 4, 4)? != header[..4] {
             return Err(it.damaged("it does not end with its signature"));

@@ -24,22 +24,29 @@ pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
             cell::is_number(it) || cell::is_missing(it) && !matches!(*it, b"." | b"")
         })
     };
-    let has_fraction = |row: &Fields| {
-        row.get(3).is_some_and(|it| {
-            cell::is_number(it) && cell::coordinate(it, "").is_err() && *it != b"-1"
-        })
+    // A bedGraph may have further columns, and a BED may have numbers for names.
+    let has_value = |row: &Fields| {
+        let is_strand = |field: &&[u8]| cell::strand(field).is_some() && !cell::is_number(field);
+        let is_name = |it| cell::coordinate(it, "").is_ok() && row.get(5).is_some_and(is_strand);
+        row.get(3).is_some_and(|it| cell::is_number(it) && !is_name(it))
+    };
+    let is_blank = |row: &Fields| row.get(3).is_none_or(|it| cell::is_missing(it));
+    // Only by chance would the values of an sgr lie just above their positions.
+    let is_short = |row: &Fields| {
+        interval(row).is_some_and(|it| (0..=it.start / 4).contains(&(it.end - it.start)))
     };
     let intervals = rows.iter().filter_map(interval).filter(|span| span.start <= span.end).count();
     let doubt = match usual_width(&rows) {
         2 => return Ok(Format::Density),
-        3 if settings.probe_width > 0 || 10 * intervals <= 9 * rows.len() => {
-            return Ok(Format::Sgr);
-        }
-        3 if intervals < rows.len() || is_depth_per_base(&rows) => "could be sgr or BED",
+        3 if 10 * intervals <= 9 * rows.len() => return Ok(Format::Sgr),
+        3 if most(&is_short) => return Ok(Format::Bed),
+        3 if settings.probe_width > 0 => return Ok(Format::Sgr),
+        3 => "could be sgr or BED",
         4 if rows.iter().any(has_score) => return Ok(Format::BedGraph),
+        4 if rows.iter().all(is_blank) => "could be bedGraph or BED",
         _ if most(&|row| Columns::fits_gff(row)) => return Ok(Format::Gff),
-        5.. if most(&has_fraction) && settings.score_column.is_none() => "could be bedGraph or BED",
-        3.. if most(&|row| interval(row).is_some()) => return Ok(Format::Bed),
+        5.. if most(&has_value) && settings.score_column.is_none() => "could be bedGraph or BED",
+        4.. if most(&|row| interval(row).is_some()) => return Ok(Format::Bed),
         _ => "is in no signal format that is known",
     };
     let row = quote(&rows.first().map_or(Vec::new(), |row| row.join(&b' ')));
@@ -51,18 +58,6 @@ pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
 fn interval(row: &Fields) -> Option<Span> {
     let position = |index: usize| cell::coordinate(row.get(index)?, "").ok();
     Some(position(1)?..position(2)?)
-}
-
-/// A deep pile near a chromosome's start has evenly spaced positions, each below its value.
-fn is_depth_per_base(rows: &[Fields]) -> bool {
-    let spans: Vec<_> = rows.iter().filter_map(interval).collect();
-    let is_even = |triple: &[Span]| {
-        triple[0].start < triple[1].start
-            && triple[1].start - triple[0].start == triple[2].start - triple[1].start
-    };
-    let is_tiling =
-        spans.windows(2).all(|pair| pair[1].end - pair[0].end == pair[1].start - pair[0].start);
-    spans.len() >= 10 && spans.windows(3).all(is_even) && !is_tiling
 }
 
 pub fn is_wig(table: &Table) -> bool {

@@ -6,6 +6,7 @@ use crate::input::cell;
 use crate::input::fields::Fields;
 use crate::input::lines::Chunk;
 use crate::input::table::{Dialect, Table};
+use crate::model::feature::Strand;
 use crate::signal::settings::{Settings, Value};
 use crate::signal::{Format, Record, Traits};
 use crate::support::error::{Error, Result, quote};
@@ -47,6 +48,9 @@ impl Items {
             let mut parse_line = || {
                 if let Some(fields) = self.dialect.row(number, line)? {
                     let (chromosome, span, strand) = self.columns.place(&fields)?;
+                    if strand == Strand::Minus && self.columns.strand.is_none() {
+                        return Err(reversed(&fields));
+                    }
                     let record =
                         Record::new(span.start, span.end, self.value(&fields, value)?).on(strand);
                     runs.push(&chromosome, record, number);
@@ -74,11 +78,17 @@ impl Items {
                 let name = field(self.columns.name, "name")?;
                 let name =
                     if self.traits.format == Format::Gff { name_among(name) } else { Some(name) };
-                Ok(name.filter(|name| *name != b".").map_or(f64::NAN, Record::fingerprint))
+                Ok(name.map_or(f64::NAN, Record::fingerprint))
             }
             _ => Ok(1.0),
         }
     }
+}
+
+/// In an annotation this means the minus strand. Here it more likely shows a wrong guess.
+fn reversed(fields: &Fields) -> Error {
+    let problem = format!("{} starts after its end", quote(&fields.join(&b' ')));
+    Error::data(problem).with_hint("correct the row, or give --signal-format if this is not BED")
 }
 
 /// The first that a GFF3 or GTF row has of the attributes that name it.

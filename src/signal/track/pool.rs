@@ -27,7 +27,7 @@ pub fn pool(mut readings: Vec<(String, Reading)>) -> Result<Reading> {
                 .chromosomes
                 .iter()
                 .any(|chromosome| chromosome.length.is_some()),
-            frontier: 0,
+            frontier: Position::MIN,
         };
         for chromosome in &reading.chromosomes {
             member.place(chromosome, &mut names).map_err(|error| error.in_file(&file))?;
@@ -147,7 +147,7 @@ impl Pool {
             }
             let behind = self.members.iter_mut().min_by_key(|member| member.frontier);
             let Some(behind) = behind.filter(|member| member.frontier < Position::MAX) else {
-                self.members.iter_mut().for_each(|member| member.frontier = 0);
+                self.members.iter_mut().for_each(|member| member.frontier = Position::MIN);
                 self.current += 1;
                 continue;
             };

@@ -66,15 +66,19 @@ impl Shaper {
         let is_kept = length_filter(self.traits, &self.settings);
         batch.records.retain_mut(|record| is_kept(record) && self.shape_record(record));
         let reach = self.settings.shift.abs() + self.settings.extend;
-        Batch { frontier: (batch.frontier - reach).max(0), ..batch }
+        Batch { frontier: batch.frontier - reach, ..batch }
     }
 
-    /// Says whether any of it is left on the chromosome.
+    /// Says whether any of it is left on the chromosome. It is not clipped, which would move its
+    /// end and its middle.
     #[inline]
     fn shape_record(&mut self, record: &mut Record) -> bool {
         let Settings { shift, extend, is_reversed, negate_minus, .. } = self.settings;
-        if self.strand != Strand::Unknown {
-            *record = record.on(self.strand);
+        match (self.strand, record.strand) {
+            (Strand::Unknown, _) => {}
+            (strand, Strand::Unknown) => *record = record.on(strand),
+            // A read in a file of one strand still has its own direction.
+            (strand, _) => record.strand = strand,
         }
         if is_reversed {
             record.strand = record.strand.opposite();
@@ -83,7 +87,7 @@ impl Shaper {
         let length: Position = (record.end - record.start).max(extend);
         let start =
             if record.is_reverse { record.end - shift - length } else { record.start + shift };
-        (record.start, record.end, record.member) = (start.max(0), start + length, self.member);
+        (record.start, record.end, record.member) = (start, start + length, self.member);
         record.value = match self.value {
             Value::Score if negate_minus && self.strand == Strand::Minus => -record.value,
             Value::Score | Value::Names => record.value,

@@ -109,10 +109,15 @@ impl<'a> Site<'a> {
     fn project_record(&self, record: &mut Record) -> bool {
         let on_axis =
             self.axis.introns.project(record.start)..self.axis.introns.project(record.end);
-        (record.start, record.end) =
-            (self.masked.project(on_axis.start), self.masked.project(on_axis.end));
-        let is_whole = record.end - record.start == on_axis.end - on_axis.start;
-        record.start < record.end && (is_whole || self.assignment != Assignment::Within)
+        let on_line = self.masked.project(on_axis.start)..self.masked.project(on_axis.end);
+        // It may jump an intron, as a spliced read does, but not end in one or touch a mask.
+        let is_whole = || {
+            on_line.end - on_line.start == on_axis.end - on_axis.start
+                && self.axis.introns.restore(on_axis) == (record.start..record.end)
+        };
+        let counts = !on_line.is_empty() && (self.assignment != Assignment::Within || is_whole());
+        (record.start, record.end) = (on_line.start, on_line.end);
+        counts
     }
 }
 

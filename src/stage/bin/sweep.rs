@@ -179,7 +179,7 @@ impl Pass {
             ready: 0,
             size: 0,
             held: Held::default(),
-            frontier: 0,
+            frontier: Position::MIN,
             is_over: false,
         }
     }

@@ -1,0 +1,71 @@
+//! Text signals that look alike: each is read as what it is, or refused.
+
+use crate::common::output::columns;
+use crate::items::{bins, example};
+
+#[test]
+fn the_content_tells_scores_from_items() {
+    let cases = [
+        ("chr1 105 7\nchr1 115 300", "7:5 7:5,300:1"),
+        ("chr1 105 107\nchr1 115 130", "1 1"),
+        ("chr1 105 107 3\nchr1 115 130 .", "3:2 ."),
+        ("chr1 105 107 a\nchr1 115 130 .", "1 1"),
+        ("chr1 105 107 -\nchr1 115 130 +", "1 1"),
+        ("chr1 105 107 1 0 +\nchr1 115 130 2 0 .", "1 1"),
+    ];
+    let scratch = example();
+    for (signal, expected) in cases {
+        scratch.write_table("signal", signal);
+        assert_eq!(bins(&scratch, "signal").split(" | ").next(), Some(expected), "{signal}");
+    }
+}
+
+#[test]
+fn a_doubtful_file_needs_its_format_named() {
+    // The depth of an amplicon, with gaps: every value is above its position.
+    let amplicon: String = (1..200)
+        .filter(|at| at % 7 > 1)
+        .map(|at| format!("chr1 {at} {}\n", 5000 + at % 11))
+        .collect();
+    let cases = [
+        (amplicon.as_str(), "sgr"),
+        ("chr1 105 107 .\nchr1 115 130 .", "bedgraph"),
+        ("chr1 105 107 3 4\nchr1 115 130 0 2", "bedgraph"),
+        ("chr1 105 107 3 4 1\nchr1 115 130 0 2 0", "bedgraph"),
+        ("chr1 105 107 2.5 0 +", "bed"),
+    ];
+    let scratch = example();
+    for (signal, format) in cases {
+        scratch.write_table("signal", signal);
+        let outcome = scratch.run("agg-profile genes signal").fails().prints_nothing();
+        outcome.points_at("signal", 1).mentions(&["could be", "--signal-format"]);
+        scratch.run(&format!("agg-profile --signal-format {format} genes signal")).succeeds();
+    }
+}
+
+#[test]
+fn a_probe_width_does_not_turn_bed3_into_sgr() {
+    let scratch = example();
+    scratch.write_table("probes", "chr1 101 2.5");
+    scratch.write_table("fragments", "chr1 105 107\nchr1 115 130");
+    let stream = scratch.stdout("head -n 1 genes | agg-bin -m 2 -w 5 probes fragments");
+    assert_eq!(columns(&stream, &[9, 10]), ["2.5:5 .", "1 1"]);
+    scratch.run("agg-profile -w 5 genes fragments").rejects_usage();
+}
+
+#[test]
+fn a_late_row_that_belies_bed3_is_refused() {
+    let scratch = example();
+    let rows: String = (1000..4000).map(|at| format!("chr1 {at} {}\n", at + 50)).collect();
+    scratch.write_table("signal", &format!("{rows}chr1 9000 8000"));
+    scratch.run("agg-profile genes signal").fails().points_at("signal", 3001);
+}
+
+#[test]
+fn a_signal_in_the_annotation_s_place_is_refused_despite_some_odd_rows() {
+    let scratch = example();
+    for signal in ["chr1 10 8\nchr1 100 3\nchr1 110 4", "chr1 0 9 NA\nchr1 9 99 2\nchr1 99 120 3"] {
+        scratch.write_table("signal", signal);
+        scratch.run("agg-profile signal genes").fails().prints_nothing().mentions(&["swapped"]);
+    }
+}
