@@ -123,6 +123,22 @@ fn few_features_fetch_little() {
 }
 
 #[test]
+#[ignore = "needs nginx and samtools"]
+fn a_remote_index_spares_most_of_a_bam_file() {
+    let files = Scratch::with_tables(&[("a.bed", "c 5000 5100\nc 7000013 7000100")]);
+    let read = |at| format!("r{at}\t0\tc\t{at}\t60\t70M\t*\t0\t0\t*\t*\n");
+    let reads: String = (1..10_000_000).step_by(40).map(read).collect();
+    files.write("a.sam", format!("@SQ\tSN:c\tLN:10000100\n{reads}"));
+    files.stdout("samtools view -u -o a.bam a.sam && samtools index a.bam");
+    let server = Server::nginx(&files, "http", "");
+    assert_same_as_local(&files, &server.url, "agg-bin -t 1 -r 50 -n 2 -a a.bed AT/a.bam");
+    let requests = server.requests();
+    let sent: u64 = requests.iter().map(|request| request.1).sum();
+    assert!((1..files.read_bytes("a.bam").len() as u64 / 8).contains(&sent), "{requests:?}");
+    assert!(requests.iter().all(|request| request.0 == requests[0].0), "{requests:?}");
+}
+
+#[test]
 #[ignore = "needs nginx and openssl"]
 fn https_needs_a_trusted_certificate_and_stays_secure() {
     let files = Scratch::with_tables(&[("a.bed", "c 1 2")]);
