@@ -1,6 +1,6 @@
 #!/bin/sh
-# Writes the synthetic genes.bed, signal.bedgraph and probes.sgr beside this script.
-# Both signals are noise plus a peak just inside each gene's 5' end.
+# Writes the synthetic genes.bed, signal.bedgraph, probes.sgr and reads.sam beside this script.
+# Each signal is noise plus a peak just inside each gene's 5' end.
 set -eu
 cd "$(dirname "$0")"
 
@@ -41,6 +41,18 @@ function write_signals(chrom,    start, position, value) {
     }
 }
 
+# Reads of 50 bases from either end of 150-base fragments, drawn without moving the generator on.
+function write_reads(chrom,    start, minus, middle, saved) {
+    saved = state
+    for (start = 0; start + 50 <= size; start += 10) {
+        minus = uniform() < 0.5
+        middle = minus ? start - 25 : start + 75
+        if (uniform() < (0.4 + enrichment(middle)) / 20)
+            print "read" (++reads), 16 * minus, chrom, start + 1, 60, "50M", "*", 0, 0, "*", "*" > "reads.sam"
+    }
+    state = saved
+}
+
 BEGIN {
     OFS = "\t"
     state = 20240229
@@ -50,8 +62,13 @@ BEGIN {
     print "# Synthetic genes, written by generate.sh" > "genes.bed"
     print "# Synthetic coverage, written by generate.sh" > "signal.bedgraph"
     print "# Synthetic log ratios of 50-base probes, written by generate.sh" > "probes.sgr"
+    print "@HD", "VN:1.6", "SO:coordinate" > "reads.sam"
+    for (number = 1; number <= 2; number++)
+        print "@SQ", "SN:chr" number, "LN:" size > "reads.sam"
+    print "@CO", "Synthetic reads, written by generate.sh" > "reads.sam"
     for (number = 1; number <= 2; number++) {
         write_genes("chr" number)
         write_signals("chr" number)
+        write_reads("chr" number)
     }
 }'

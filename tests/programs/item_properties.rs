@@ -268,19 +268,27 @@ fn many_batches_match_the_model_on_any_number_of_threads() {
     write_bigbed(&data.path("third"), &items::bed(&third), &lengths, BigWigLayout::default());
     let signals = ["first", "second", "third"].map(|it| format!("all={}", data.path(it).display()));
     let geometry = Geometry::Scaled { radius: 60, bins: 3, body: 2 };
-    for value in ["coverage", "count", "score"] {
-        check(1, questions().no_shrink(), |question| {
-            let question = Question { value, shift: -7, extend: 9, strand: "sense", ..question };
-            let question = question.made_valid();
-            let case = Case { genes: genes.clone(), items: Vec::new(), geometry, question };
-            let (scratch, signals) = (case.files(), signals.join(" "));
-            case.assert_agrees(
-                &scratch,
-                &signals,
-                &Model::new(&case.question, &[&first, &second, &third]),
-            );
-            let on = |threads| scratch.stdout(&case.binning(&format!("-t {threads} {signals}")));
-            assert_same_text(&on(5), &on(1), value);
-        });
+    for (value, assign) in [("coverage", "overlap"), ("count", "3p"), ("score", "overlap")] {
+        let question = Question {
+            value,
+            assign,
+            strand: "sense",
+            is_reverse: false,
+            shift: -7,
+            extend: 9,
+            lengths: 2..1000,
+            missing_is_zero: true,
+            normalize: (value == "count").then_some("rpm"),
+            scale: 1.0,
+            mask: Vec::new(),
+            avoid: Vec::new(),
+        };
+        let model = Model::new(&question, &[&first, &second, &third]);
+        let case =
+            Case { genes: genes.clone(), items: Vec::new(), geometry, question: question.clone() };
+        let (scratch, signals) = (case.files(), signals.join(" "));
+        case.assert_agrees(&scratch, &signals, &model);
+        let on = |threads| scratch.stdout(&case.binning(&format!("-t {threads} {signals}")));
+        assert_same_text(&on(5), &on(1), value);
     }
 }

@@ -2,6 +2,7 @@
 
 use super::runs::Runs;
 use crate::annotation::Columns;
+use crate::annotation::attributes::Attributes;
 use crate::input::cell;
 use crate::input::fields::Fields;
 use crate::input::lines::Chunk;
@@ -10,6 +11,9 @@ use crate::model::feature::Strand;
 use crate::signal::settings::{Settings, Value};
 use crate::signal::{Format, Record, Traits};
 use crate::support::error::{Error, Result, quote};
+
+/// The attributes that name a GFF3 or GTF row, in order of preference.
+const NAME_KEYS: &[&str] = &["Name", "ID", "transcript_id", "gene_id"];
 
 pub struct Items {
     pub traits: Traits,
@@ -76,9 +80,10 @@ impl Items {
             Value::Score => cell::score(field(self.columns.score, "score")?),
             Value::Names => {
                 let name = field(self.columns.name, "name")?;
-                let name =
-                    if self.traits.format == Format::Gff { name_among(name) } else { Some(name) };
-                Ok(name.map_or(f64::NAN, Record::fingerprint))
+                if self.traits.format != Format::Gff {
+                    return Ok(Record::fingerprint(name));
+                }
+                Ok(Record::fingerprint(&Attributes(name).first_of(NAME_KEYS).unwrap_or_default()))
             }
             _ => Ok(1.0),
         }
@@ -89,14 +94,4 @@ impl Items {
 fn reversed(fields: &Fields) -> Error {
     let problem = format!("{} starts after its end", quote(&fields.join(&b' ')));
     Error::data(problem).with_hint("correct the row, or give --signal-format if this is not BED")
-}
-
-/// The first that a GFF3 or GTF row has of the attributes that name it.
-fn name_among(attributes: &[u8]) -> Option<&[u8]> {
-    ["Name", "ID", "transcript_id", "gene_id"].iter().find_map(|key| {
-        let mut values = attributes
-            .split(|byte| *byte == b';')
-            .filter_map(|it| it.trim_ascii().strip_prefix(key.as_bytes()));
-        values.find_map(|value| value.strip_prefix(b"=").or(value.strip_prefix(b" ")))
-    })
 }
