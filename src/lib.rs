@@ -13,6 +13,7 @@
 //! | `annotation` | any annotation as features |
 //! | `signal` | any signal as sorted records, in batches |
 //! | `stage` | orient, bin, reduce and summarize, on typed rows |
+//! | `fused` | the stages joined with no text between, and the null test that repeats them |
 //! | `cli` | one table of options per stage; help, manual and completions from it |
 //!
 //! A file in `src/bin` reads its options and joins a reader, a stage and a writer.
@@ -21,6 +22,8 @@
 pub mod annotation;
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod fused;
 #[doc(hidden)]
 pub mod input;
 #[doc(hidden)]

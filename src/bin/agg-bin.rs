@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use aggtools::cli::binning::{Binning, Prepared, PreparedTrack};
+use aggtools::cli::binning::{Binning, Prepared};
 use aggtools::cli::{Arguments, Flag, Program, Section, options};
 use aggtools::stage::bin::Rows;
 use aggtools::stage::orient::{self, orient};
@@ -46,8 +46,8 @@ fn run(arguments: &Arguments) -> Result<()> {
     let features = orient(&annotations, &orient::Settings::default())?;
     let Prepared { binner, header, tracks } = binning.prepare(arguments, features, &workers)?;
     output.write(header.as_bytes())?;
-    for PreparedTrack { track, factor, .. } in tracks {
-        binner.run(track, factor, as_text, |text| output.write(&text))?;
+    for (track, source) in tracks {
+        binner.run(track, source.factor, as_text, |text| output.write(&text))?;
     }
     output.finish()
 }

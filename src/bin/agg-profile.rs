@@ -2,19 +2,20 @@
 
 use std::process::ExitCode;
 
-use aggtools::cli::binning::{Binning, Prepared, PreparedTrack, reopen_unsorted};
+use aggtools::cli::binning::{Binning, Prepared};
 use aggtools::cli::{Arguments, Flag, Program, Section, options};
+use aggtools::fused::Fused;
+use aggtools::fused::null::Null;
 use aggtools::input::location::{Labelled, Location};
-use aggtools::model::row::{Matrix, RowKey};
 use aggtools::output::{self, Output};
-use aggtools::signal::{self, track::Track};
-use aggtools::stage::bin::{Binner, Rows};
 use aggtools::stage::orient::orient;
-use aggtools::stage::reduce::{self, Reducer};
+use aggtools::stage::reduce::Tally;
 use aggtools::stage::summarize::Summarizer;
-use aggtools::stream::{bins, cells, summary};
+use aggtools::stream::summary;
 use aggtools::support::error::{Error, Result};
 
+const NULL: Flag = Flag::new("null", "N", "Test against N circular shifts of the features").details("It implies --full, and adds four columns. The smallest p is 1/(N+1), and the band needs an N of 19 or more.");
+const SEED: Flag = Flag::new("seed", "S", "Choose the shifts (default 1)");
 const ANNOTATION: Flag =
     Flag::new("annotation", "[LABEL=]FILE", "An annotation; give it again for each group")
         .short('a')
@@ -38,7 +39,10 @@ static PROGRAM: Program = Program {
         options::signal::SECTION,
         options::reads::SECTION,
         options::reduce::FUSED_SECTION,
+        options::reduce::THRESHOLDS_SECTION,
         options::summarize::FUSED_SECTION,
+        options::compare::SECTION,
+        Section { title: "Null test", flags: &[&NULL, &SEED] },
         Section { title: "Files", flags: &[&ANNOTATION, &MATRIX] },
         options::RUNNING,
     ],
@@ -52,7 +56,10 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Result<()> {
     let orienting = options::orient::settings(arguments)?;
     let reducing = options::reduce::settings(arguments)?;
-    let summarizing = options::summarize::settings(arguments)?;
+    let null = null_test(arguments)?;
+    let mut summarizing = options::summarize::settings(arguments)?;
+    summarizing.full |= null.is_some();
+    let design = options::compare::design(arguments)?;
     let workers = options::workers(arguments)?;
     let (annotations, signals) = inputs(arguments)?;
     let mut binning = Binning::new(arguments, signals)?;
@@ -61,17 +68,37 @@ fn run(arguments: &Arguments) -> Result<()> {
     let mut matrix = matrix_output(arguments, &binning.locations(&annotations))?;
 
     let features = orient(&annotations, &orienting)?;
-    let reading = binning.reading.clone();
     let Prepared { binner, header, tracks } = binning.prepare(arguments, features, &workers)?;
-    let geometry = binner.settings().geometry.clone();
-    matrix.iter_mut().try_for_each(|matrix| matrix.write(header.as_bytes()))?;
-    let mut fused = Fused { binner, reducing, summarizer: Summarizer::new(summarizing), matrix };
-    tracks.into_iter().try_for_each(|track| fused.add_in_any_order(track, &reading))?;
+    let views = tracks.iter().flat_map(|(track, _)| binner.settings().sense.views(&track.label));
+    design.check(&views.map(|(label, _)| label).collect::<Vec<_>>())?;
+    let mut files = tracks.iter().flat_map(|(_, source)| &source.recipe.files);
+    if let Some((pipe, _)) = files.find(|(file, _)| null.is_some() && !file.can_be_read_again()) {
+        return Err(Error::usage(format!(
+            "--null reads {} many times; save it as a file",
+            pipe.name()
+        )));
+    }
 
-    let profiles = fused.summarizer.finish(&workers)?;
-    fused.matrix.map(Output::finish).transpose()?;
+    matrix.iter_mut().try_for_each(|matrix| matrix.write(header.as_bytes()))?;
+    let summarizer = Summarizer::new(summarizing);
+    let mut fused = Fused { binner: &binner, reducing, summarizer, matrix: matrix.as_mut() };
+    let (mut tally, mut sources) = (Tally::default(), Vec::new());
+    for (track, mut source) in tracks {
+        tally.add(fused.add(track, &mut source)?);
+        sources.push(source);
+    }
+    tally.report()?;
+    let mut profiles = design.apply(fused.summarizer.finish(&workers)?);
+    if let Some((shifts, seed)) = null {
+        let (binner, sources, design, workers) = (&binner, &sources[..], &design, &workers);
+        Null { shifts, seed, binner, sources, reducing, summarizing, design, workers }
+            .judge(&mut profiles)?;
+    }
+
+    matrix.map(Output::finish).transpose()?;
+    let geometry = &binner.settings().geometry;
     let numbers: Vec<_> = geometry.bin_numbers().collect();
-    output.write(&summary::text(&profiles, &numbers, Some(&geometry), summarizing.full))?;
+    output.write(&summary::text(&profiles, &numbers, Some(geometry), summarizing.full))?;
     output.finish()
 }
 
@@ -94,56 +121,11 @@ fn matrix_output(arguments: &Arguments, inputs: &[&Location]) -> Result<Option<O
     Output::create(Some(path), inputs)?.rewindable().map(Some)
 }
 
-struct Fused {
-    binner: Binner,
-    reducing: reduce::Settings,
-    summarizer: Summarizer,
-    matrix: Option<Output>,
-}
-
-impl Fused {
-    /// A file that turns out to be unsorted is read again, and sorted in memory.
-    fn add_in_any_order(
-        &mut self,
-        prepared: PreparedTrack,
-        reading: &signal::settings::Settings,
-    ) -> Result<()> {
-        let checkpoint = self.matrix.as_mut().map(Output::checkpoint).transpose()?;
-        let Err(error) = self.add(prepared.track, prepared.factor) else { return Ok(()) };
-        let track = reopen_unsorted(error, &prepared.recipe, reading)?;
-        for (label, _) in self.binner.settings().sense.views(&track.label) {
-            self.summarizer.forget(&label);
-        }
-        self.matrix.iter_mut().zip(checkpoint).try_for_each(|(matrix, at)| matrix.rewind(at))?;
-        self.add(track, prepared.factor)
+/// The number of shifts and the seed.
+fn null_test(arguments: &Arguments) -> Result<Option<(usize, u64)>> {
+    let seed = arguments.parsed(&SEED, "a whole number", |text| text.parse().ok())?;
+    match arguments.integer(&NULL, 2..=1_000_000)? {
+        None if seed.is_some() => Err(Error::usage("--seed needs --null")),
+        shifts => Ok(shifts.map(|shifts| (shifts as usize, seed.unwrap_or(1)))),
     }
-
-    fn add(&mut self, track: Track, factor: f64) -> Result<()> {
-        let (reducing, with_text) = (self.reducing, self.matrix.is_some());
-        let work = move |rows| reduce(rows, reducing, with_text);
-        self.binner.run(track, factor, work, |(matrix, text)| {
-            self.summarizer.add(&matrix);
-            self.matrix.iter_mut().try_for_each(|output| output.write(&text))
-        })
-    }
-}
-
-fn reduce(rows: Rows, settings: reduce::Settings, with_text: bool) -> (Matrix, Vec<u8>) {
-    let mut reducer = Reducer::new(settings);
-    let mut matrix = Matrix { keys: Vec::new(), values: Vec::with_capacity(rows.cells()) };
-    let mut text = Vec::new();
-    rows.for_each(|feature, track, row| {
-        let first = matrix.values.len();
-        reducer.reduce(row, &mut matrix.values);
-        matrix.keys.push(RowKey {
-            track: track.clone(),
-            group: feature.group.clone(),
-            row: feature.row,
-        });
-        if with_text {
-            bins::write_key(&mut text, feature, track);
-            cells::write_values(&mut text, &matrix.values[first..]);
-        }
-    });
-    (matrix, text)
 }

@@ -7,7 +7,7 @@ use aggtools::cli::{Arguments, Program, options};
 use aggtools::input::lines::{Chunk, Chunks};
 use aggtools::input::source::Source;
 use aggtools::model::row::BinnedRow;
-use aggtools::stage::reduce::{Reducer, Settings};
+use aggtools::stage::reduce::{Reducer, Settings, Tally};
 use aggtools::stream::bins::{self, Line};
 use aggtools::stream::cells;
 use aggtools::stream::layout::{Claims, Layout};
@@ -18,7 +18,7 @@ static PROGRAM: Program = Program {
     purpose: "reduce the probes in each bin to one value per feature",
     operands: "[FILE]",
     example: "agg-bin -a genes.bed chip.bw | agg-reduce --method mean > matrix.tsv",
-    sections: &[options::reduce::SECTION, options::RUNNING],
+    sections: &[options::reduce::SECTION, options::reduce::THRESHOLDS_SECTION, options::RUNNING],
     writes_stream: true,
 };
 
@@ -34,18 +34,21 @@ fn run(arguments: &Arguments) -> Result<()> {
 
     let source = Source::open_local(&input)?;
     let mut layout = Layout::new(Arc::clone(&source.name));
+    let mut tally = Tally::default();
     for reduced in
         workers.map(Chunks::new(source, usize::MAX)?, move |chunk| reduce(&chunk, settings))
     {
-        let (claims, text) = reduced?;
+        let (claims, text, more) = reduced?;
+        tally.add(more);
         layout.accept(claims)?;
         output.write(&text)?;
     }
     layout.finish()?;
+    tally.report()?;
     output.finish()
 }
 
-fn reduce(chunk: &Chunk, settings: Settings) -> Result<(Claims, Vec<u8>)> {
+fn reduce(chunk: &Chunk, settings: Settings) -> Result<(Claims, Vec<u8>, Tally)> {
     let mut reducer = Reducer::new(settings);
     let (mut probes, mut values) = (BinnedRow::default(), Vec::new());
     let mut text = Vec::with_capacity(chunk.bytes.len());
@@ -58,11 +61,12 @@ fn reduce(chunk: &Chunk, settings: Settings) -> Result<(Claims, Vec<u8>)> {
         Line::Row(row) => {
             cells::read_probes(row.cells, &mut probes)?;
             values.clear();
-            reducer.reduce(&probes, &mut values);
-            text.extend_from_slice(row.leading);
-            cells::write_values(&mut text, &values);
-            Ok(Some(values.len()))
+            if let Some(values) = reducer.reduce(&probes, &mut values) {
+                text.extend_from_slice(row.leading);
+                cells::write_values(&mut text, values);
+            }
+            Ok(Some(probes.runs.iter().map(|(_, bins)| bins).sum()))
         }
     })?;
-    Ok((claims, text))
+    Ok((claims, text, reducer.tally))
 }

@@ -18,7 +18,7 @@ static PROGRAM: Program = Program {
     purpose: "combine the features' values into one profile",
     operands: "[FILE]",
     example: "agg-bin -a genes.bed chip.bw | agg-reduce | agg-summarize --mean",
-    sections: &[options::summarize::SECTION, options::RUNNING],
+    sections: &[options::summarize::SECTION, options::compare::SECTION, options::RUNNING],
     writes_stream: false,
 };
 
@@ -28,6 +28,7 @@ fn main() -> ExitCode {
 
 fn run(arguments: &Arguments) -> Result<()> {
     let settings = options::summarize::settings(arguments)?;
+    let design = options::compare::design(arguments)?;
     let workers = options::workers(arguments)?;
     let input = arguments.only_input()?;
     let mut output = options::output(arguments, &[&input])?;
@@ -42,6 +43,10 @@ fn run(arguments: &Arguments) -> Result<()> {
     }
     layout.finish()?;
     let profiles = summarizer.finish(&workers)?;
+    let mut tracks: Vec<_> = profiles.iter().map(|profile| profile.track.clone()).collect();
+    tracks.dedup();
+    design.check(&tracks)?;
+    let profiles = design.apply(profiles);
     output.write(&summary::text(
         &profiles,
         &layout.bin_numbers(),

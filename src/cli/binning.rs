@@ -4,22 +4,23 @@ use super::options::reads::REFERENCE;
 use super::options::selection::NAMES;
 use super::options::signal::{AVOID, MASK};
 use super::{Arguments, applicable, options};
+use crate::fused::Source;
 use crate::input::location::{Labelled, Location};
 use crate::model::Label;
 use crate::model::feature::Feature;
 use crate::model::regions::Regions;
 use crate::signal::settings::Settings;
-use crate::signal::track::{Recipe, Track};
+use crate::signal::track::{Recipe, Track, reopen_unsorted};
 use crate::stage::bin::{Binner, settings as bin};
 use crate::stage::orient::{self, orient};
 use crate::stream::bins;
 use crate::support::Choice;
-use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::error::{Error, Result};
 use crate::support::messages;
 use crate::support::workers::Workers;
 
 pub struct Binning {
-    pub reading: Settings,
+    reading: Settings,
     settings: bin::Settings,
     recipes: Vec<(Recipe, f64)>,
     masks: [Vec<Labelled>; 2],
@@ -33,13 +34,7 @@ pub struct Prepared {
     pub binner: Binner,
     /// The first lines of the bins stream.
     pub header: String,
-    pub tracks: Vec<PreparedTrack>,
-}
-
-pub struct PreparedTrack {
-    pub track: Track,
-    pub recipe: Recipe,
-    pub factor: f64,
+    pub tracks: Vec<(Track, Source)>,
 }
 
 impl Binning {
@@ -106,7 +101,7 @@ impl Binning {
                 factor *= 1e6 / total as f64;
                 totals.push((track.label.clone(), total));
             }
-            prepared.push(PreparedTrack { track, recipe, factor });
+            prepared.push((track, Source { recipe, reading: self.reading.clone(), factor }));
         }
         let unit = self.settings.normalization.map(Choice::name);
         let header = bins::header(&self.settings.geometry, unit, &totals);
@@ -126,18 +121,6 @@ impl Binning {
             total => total,
         }
     }
-}
-
-/// The track again, to be sorted in memory, if that would mend the error.
-pub fn reopen_unsorted(error: Error, recipe: &Recipe, reading: &Settings) -> Result<Track> {
-    if error.kind != ErrorKind::Unsorted
-        || !recipe.files.iter().all(|(location, _)| location.can_be_read_again())
-    {
-        return Err(error);
-    }
-    let track = Track::open(recipe, &Settings { unsorted: true, ..reading.clone() })?;
-    messages::note(format_args!("{} is not sorted; sorting it in memory", track.files()));
-    Ok(track)
 }
 
 fn read_mask(inputs: &[Labelled], features: &[Feature]) -> Result<Option<Regions>> {

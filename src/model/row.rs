@@ -71,9 +71,33 @@ pub struct Estimate {
     pub high: f64,
 }
 
+impl Estimate {
+    pub const NONE: Self = Self {
+        value: f64::NAN,
+        count: 0,
+        deviation: f64::NAN,
+        standard_error: f64::NAN,
+        low: f64::NAN,
+        high: f64::NAN,
+    };
+}
+
 /// The answer for one track and group.
 pub struct Profile {
     pub track: Label,
     pub group: Label,
     pub bins: Vec<Estimate>,
+    /// One for each bin after a null test, and otherwise none.
+    pub chance: Vec<Chance>,
+}
+
+/// What chance alone gives in one bin.
+#[derive(Clone, Copy, Debug)]
+pub struct Chance {
+    pub center: f64,
+    /// A band that holds 95% of chance profiles in all bins at once.
+    pub low: f64,
+    pub high: f64,
+    /// Adjusted for the number of bins.
+    pub p: f64,
 }

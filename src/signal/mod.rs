@@ -96,6 +96,11 @@ impl Format {
     pub const READS: &[Self] = &[Self::Sam, Self::Bam, Self::Cram];
     pub const ITEMS: &[Self] = &[Self::Bed, Self::Gff, Self::BigBed];
 
+    /// Whether a file always says how long its chromosomes are.
+    pub fn has_lengths(self) -> bool {
+        matches!(self, Self::BigWig | Self::BigBed | Self::Bam | Self::Cram)
+    }
+
     fn content(self) -> Content {
         match self {
             Self::BigWig => Content::BigWig,

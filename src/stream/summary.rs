@@ -4,7 +4,8 @@ use crate::model::geometry::Geometry;
 use crate::model::row::Profile;
 use crate::model::value;
 
-const FULL_HEADER: &[u8] = b"bin\tvalue\ttrack\tgroup\tregion\tfrom\tto\tn\tsd\tsem\tlow\thigh\n";
+const FULL_HEADER: &[u8] = b"bin\tvalue\ttrack\tgroup\tregion\tfrom\tto\tn\tsd\tsem\tlow\thigh";
+const NULL_HEADER: &[u8] = b"\tnull_center\tnull_low\tnull_high\tp_adjusted";
 
 /// `geometry` is unknown for a stream that lost its header.
 pub fn text(
@@ -14,7 +15,12 @@ pub fn text(
     full: bool,
 ) -> Vec<u8> {
     let extents = geometry.filter(|_| full).map_or(Vec::new(), Geometry::extents);
-    let mut text = if full { FULL_HEADER.to_vec() } else { Vec::new() };
+    let has_null = profiles.iter().any(|profile| !profile.chance.is_empty());
+    let mut text = if full {
+        [FULL_HEADER, if has_null { NULL_HEADER } else { b"" }, b"\n"].concat()
+    } else {
+        Vec::new()
+    };
     for profile in profiles {
         for (index, (number, estimate)) in numbers.iter().zip(&profile.bins).enumerate() {
             value::write_integer(&mut text, *number);
@@ -28,6 +34,9 @@ pub fn text(
                 add_numbers(&mut text, &extent.map_or([f64::NAN; 2], |it| [it.from, it.to]));
                 add_numbers(&mut text, &[estimate.count as f64, estimate.deviation]);
                 add_numbers(&mut text, &[estimate.standard_error, estimate.low, estimate.high]);
+            }
+            if let Some(chance) = profile.chance.get(index) {
+                add_numbers(&mut text, &[chance.center, chance.low, chance.high, chance.p]);
             }
             text.push(b'\n');
         }

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -27,7 +28,28 @@ pub fn start(program: &'static str) {
     });
 }
 
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
+
+/// While this lives, notes and progress are dropped, and only a [`headline`] shows.
+pub struct Quiet(());
+
+impl Quiet {
+    pub fn start() -> Self {
+        IS_QUIET.store(true, Ordering::Relaxed);
+        Self(())
+    }
+}
+
+impl Drop for Quiet {
+    fn drop(&mut self) {
+        IS_QUIET.store(false, Ordering::Relaxed);
+    }
+}
+
 pub fn note(message: impl Display) {
+    if IS_QUIET.load(Ordering::Relaxed) {
+        return;
+    }
     clear_progress();
     let program = CONSOLE.get().map_or("aggtools", |console| console.program);
     print(&format!("{program}: {message}\n"));
@@ -36,6 +58,12 @@ pub fn note(message: impl Display) {
 /// Redraws the progress line if it is older than `patience`. A caller with less to tell
 /// passes more patience, and so yields to one with more.
 pub fn progress(patience: Duration, message: impl Display) {
+    if !IS_QUIET.load(Ordering::Relaxed) {
+        headline(patience, message);
+    }
+}
+
+pub fn headline(patience: Duration, message: impl Display) {
     let Some(console) = CONSOLE.get().filter(|console| console.terminal) else { return };
     let Ok(mut drawn) = console.progress_drawn.lock() else { return };
     if drawn.unwrap_or(console.started + QUIET_START).elapsed() > patience {

@@ -1,7 +1,8 @@
 //! How the probes of a bin become one value.
 
 use crate::cli::{Arguments, Flag, Section};
-use crate::stage::reduce::{Method, Settings, Weight};
+use crate::model::value;
+use crate::stage::reduce::{Method, Rescaling, Settings, Thresholds, Weight};
 use crate::support::Choice;
 use crate::support::error::{Error, Result};
 
@@ -19,12 +20,26 @@ const LOG2: Flag = Flag::new("log2", "", "The values are log2: compute in linear
     .details("The answer is in log2 again, and NA where it would be the logarithm of 0.");
 const SMOOTH: Flag = Flag::new("smooth", "", "Fill inner runs of NA by linear interpolation");
 
+const RESCALE: Flag = Flag::new("rescale", "HOW", "Divide each row by its mean, or make it zscore").one_of::<Rescaling>().details("This comes last. A z-score uses the population's deviation. A row with no positive mean, or no spread, becomes NA.");
+const MIN_VALUE: Flag = Flag::new("min-value", "X", "Leave out rows with a bin below this");
+const MAX_VALUE: Flag = Flag::new("max-value", "X", "Leave out rows with a bin above this");
+const MIN_MEAN: Flag = Flag::new("min-mean", "X", "Leave out rows whose mean is below this");
+const MAX_MISSING: Flag =
+    Flag::new("max-missing", "PERCENT", "Leave out rows with more of their bins NA");
+const SKIP_ZEROS: Flag = Flag::new("skip-zeros", "", "Leave out rows that are all 0 or NA");
+
+/// Each track's rows are judged apart, before smoothing and rescaling.
+pub const THRESHOLDS_SECTION: Section = Section {
+    title: "Leaving out rows",
+    flags: &[&MIN_VALUE, &MAX_VALUE, &MIN_MEAN, &MAX_MISSING, &SKIP_ZEROS],
+};
+
 pub const SECTION: Section = Section {
     title: "Reducing",
-    flags: &[&METHOD, &WEIGHT.common(), &LOG2.common(), &SMOOTH.common()],
+    flags: &[&METHOD, &WEIGHT.common(), &LOG2.common(), &SMOOTH.common(), &RESCALE.common()],
 };
 pub const FUSED_SECTION: Section =
-    Section { title: "Reducing", flags: &[&FUSED_METHOD, &WEIGHT, &LOG2, &SMOOTH] };
+    Section { title: "Reducing", flags: &[&FUSED_METHOD, &WEIGHT, &LOG2, &SMOOTH, &RESCALE] };
 
 pub fn settings(arguments: &Arguments) -> Result<Settings> {
     let method: Method =
@@ -38,5 +53,20 @@ pub fn settings(arguments: &Arguments) -> Result<Settings> {
         weight: arguments.choice(&WEIGHT)?.unwrap_or_default(),
         log2,
         smooth: arguments.has(&SMOOTH),
+        thresholds: thresholds(arguments)?,
+        rescaling: arguments.choice(&RESCALE)?,
+    })
+}
+
+fn thresholds(arguments: &Arguments) -> Result<Thresholds> {
+    // In the precision of the values, so that a bin which prints as 0.1 is not above 0.1.
+    let number = |flag| arguments.parsed(flag, "a number", |text| value::parse(text.as_bytes()));
+    let percentage = |text: &str| text.parse().ok().filter(|it| (0.0..=100.0).contains(it));
+    Ok(Thresholds {
+        least_value: number(&MIN_VALUE)?,
+        most_value: number(&MAX_VALUE)?,
+        least_mean: number(&MIN_MEAN)?,
+        most_missing: arguments.parsed(&MAX_MISSING, "a number from 0 to 100", percentage)?,
+        needs_nonzero: arguments.has(&SKIP_ZEROS),
     })
 }

@@ -22,7 +22,8 @@ use crate::model::feature::Strand;
 use crate::model::regions::Regions;
 use crate::model::{Label, Position};
 use crate::support::Choice;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::messages;
 use crate::support::workers::Workers;
 
 /// The files of a track, before they are opened.
@@ -146,6 +147,18 @@ impl Member {
         traits.has_strands |= strand != Strand::Unknown;
         Ok(Self { file: location.name(), traits, strand, signal, spare })
     }
+}
+
+/// The track again, to be sorted in memory, if that would mend the error.
+pub fn reopen_unsorted(error: Error, recipe: &Recipe, reading: &Settings) -> Result<Track> {
+    if error.kind != ErrorKind::Unsorted
+        || !recipe.files.iter().all(|(location, _)| location.can_be_read_again())
+    {
+        return Err(error);
+    }
+    let track = Track::open(recipe, &Settings { unsorted: true, ..reading.clone() })?;
+    messages::note(format_args!("{} is not sorted; sorting it in memory", track.files()));
+    Ok(track)
 }
 
 /// A step that holds records back until no earlier one can come.

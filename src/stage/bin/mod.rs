@@ -34,7 +34,7 @@ struct Plan {
     features: Vec<Feature>,
     /// The stretch of genome that each feature's bins read.
     windows: Vec<Span>,
-    settings: Settings,
+    settings: Arc<Settings>,
 }
 
 /// How one track's records become cells.
@@ -59,6 +59,14 @@ impl Binner {
     /// The features must be sorted, as [`super::orient::orient`] leaves them.
     pub fn new(features: Vec<Feature>, settings: Settings, workers: &Workers) -> Self {
         note_misfits(&features, &settings.geometry);
+        Self::sharing(features, Arc::new(settings), workers)
+    }
+
+    pub fn with_features(&self, features: Vec<Feature>) -> Self {
+        Self::sharing(features, Arc::clone(&self.plan.settings), &self.workers)
+    }
+
+    fn sharing(features: Vec<Feature>, settings: Arc<Settings>, workers: &Workers) -> Self {
         let window = |feature: &Feature| {
             let (axis, reach) =
                 (Axis::new(feature), settings.geometry.reach(feature.length(), feature.anchor));
@@ -72,6 +80,10 @@ impl Binner {
             wanted,
             workers: workers.clone(),
         }
+    }
+
+    pub fn features(&self) -> &[Feature] {
+        &self.plan.features
     }
 
     pub fn settings(&self) -> &Settings {

@@ -1,5 +1,7 @@
 //! The values of all features into one value per bin, for each track and group.
 
+pub mod chance;
+pub mod compare;
 mod moments;
 mod ranks;
 
@@ -42,6 +44,18 @@ pub struct Settings {
     pub trim: f64,
     /// Work out the spread and the interval too.
     pub full: bool,
+}
+
+impl Settings {
+    /// Whether every value must be kept.
+    fn is_ranked(self) -> bool {
+        matches!(self.method, Method::Median | Method::Trimmed)
+    }
+
+    /// About what summarizing one track takes, with room for vectors to grow.
+    pub fn bytes(self, features: usize, groups: usize, bins: usize) -> usize {
+        bins * (128 * groups + if self.is_ranked() { 6 * features } else { 0 })
+    }
 }
 
 pub struct Summarizer {
@@ -106,7 +120,7 @@ impl Summarizer {
         let index =
             *self.indices.entry((track.clone(), group.clone())).or_insert(self.series.len());
         if index == self.series.len() {
-            let is_ranked = matches!(self.settings.method, Method::Median | Method::Trimmed);
+            let is_ranked = self.settings.is_ranked();
             self.series.push(Series {
                 track: track.clone(),
                 group: group.clone(),
@@ -142,7 +156,7 @@ impl Series {
         };
         let ranked: Vec<_> = workers.map(jobs, rank).collect::<Result<_>>()?;
         bins.iter_mut().zip(ranked.into_iter().flatten()).for_each(|(bin, ranked)| *bin = ranked);
-        Ok(Profile { track: self.track, group: self.group, bins })
+        Ok(Profile { track: self.track, group: self.group, bins, chance: Vec::new() })
     }
 }
 

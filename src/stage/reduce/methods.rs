@@ -1,86 +1,11 @@
-//! The probes of each bin into one value per feature and bin.
+//! The statistics of one bin's probes.
 
-use crate::model::row::{BinnedRow, Cell, Probe};
-use crate::model::value;
-use crate::support::Choice;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Method {
-    #[default]
-    Median,
-    Mean,
-    Sum,
-    Min,
-    Max,
-    Range,
-    Deviation,
-    Count,
-    Bases,
-}
-
-impl Choice for Method {
-    const CHOICES: &'static [(&'static str, Self)] = &[
-        ("median", Self::Median),
-        ("mean", Self::Mean),
-        ("sum", Self::Sum),
-        ("min", Self::Min),
-        ("max", Self::Max),
-        ("range", Self::Range),
-        ("stddev", Self::Deviation),
-        ("count", Self::Count),
-        ("bases", Self::Bases),
-    ];
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Weight {
-    #[default]
-    Bases,
-    Probes,
-}
-
-impl Choice for Weight {
-    const CHOICES: &'static [(&'static str, Self)] =
-        &[("bases", Self::Bases), ("probes", Self::Probes)];
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Settings {
-    pub method: Method,
-    pub weight: Weight,
-    /// The values are logarithms.
-    pub log2: bool,
-    pub smooth: bool,
-}
-
-pub struct Reducer {
-    settings: Settings,
-    scratch: Vec<Probe>,
-}
+use super::{Method, Reducer, Settings, Weight};
+use crate::model::row::Probe;
 
 impl Reducer {
-    pub fn new(settings: Settings) -> Self {
-        Self { settings, scratch: Vec::new() }
-    }
-
-    /// Appends a value per cell.
-    pub fn reduce(&mut self, row: &BinnedRow, values: &mut Vec<f64>) {
-        let first = values.len();
-        for (cell, bins) in &row.runs {
-            let value = match cell {
-                Cell::Absent => f64::NAN,
-                Cell::Number(number) => *number,
-                Cell::Probes(range) => value::round(self.reduce_cell(&row.probes[range.clone()])),
-            };
-            values.extend(std::iter::repeat_n(value, *bins));
-        }
-        if self.settings.smooth {
-            smooth(&mut values[first..], self.settings.log2);
-        }
-    }
-
     #[inline]
-    fn reduce_cell(&mut self, probes: &[Probe]) -> f64 {
+    pub(super) fn reduce_cell(&mut self, probes: &[Probe]) -> f64 {
         let Settings { method, weight, log2, .. } = self.settings;
         let weighs = weight == Weight::Bases || method == Method::Bases;
         match (probes, method) {
@@ -183,26 +108,11 @@ fn middle_two(probes: &mut [Probe]) -> (f64, f64) {
 }
 
 /// The value `share` of the way from `from` to `to`, in linear space.
-fn between(from: f64, to: f64, share: f64, log2: bool) -> f64 {
+pub(super) fn between(from: f64, to: f64, share: f64, log2: bool) -> f64 {
     if log2 {
         let largest = from.max(to);
         return between((from - largest).exp2(), (to - largest).exp2(), share, false).log2()
             + largest;
     }
     from * (1.0 - share) + to * share
-}
-
-/// Fills each run of NA that has a value on both sides.
-fn smooth(values: &mut [f64], log2: bool) {
-    let mut last_known: Option<usize> = None;
-    for known in 0..values.len() {
-        if !values[known].is_nan()
-            && let Some(before) = last_known.replace(known)
-        {
-            for gap in before + 1..known {
-                let share = (gap - before) as f64 / (known - before) as f64;
-                values[gap] = value::round(between(values[before], values[known], share, log2));
-            }
-        }
-    }
 }

@@ -1,0 +1,84 @@
+//! The bin, reduce and summarize stages joined with no text between them.
+
+pub mod null;
+
+use crate::model::row::{Matrix, RowKey};
+use crate::output::Output;
+use crate::signal::settings::Settings;
+use crate::signal::track::{Recipe, Track, reopen_unsorted};
+use crate::stage::bin::{Binner, Rows};
+use crate::stage::reduce::{self, Reducer, Tally};
+use crate::stage::summarize::Summarizer;
+use crate::stream::{bins, cells};
+use crate::support::error::Result;
+
+/// A track that can be opened again.
+#[derive(Clone)]
+pub struct Source {
+    pub recipe: Recipe,
+    pub reading: Settings,
+    pub factor: f64,
+}
+
+pub struct Fused<'a> {
+    pub binner: &'a Binner,
+    pub reducing: reduce::Settings,
+    pub summarizer: Summarizer,
+    /// Takes the reduced rows. It must be rewindable.
+    pub matrix: Option<&'a mut Output>,
+}
+
+impl Fused<'_> {
+    /// A file that turns out to be unsorted is read again, and sorted in memory. The source
+    /// then remembers that.
+    pub fn add(&mut self, track: Track, source: &mut Source) -> Result<Tally> {
+        let checkpoint = self.matrix.as_mut().map(|matrix| matrix.checkpoint()).transpose()?;
+        let error = match self.sweep(track, source.factor) {
+            Err(error) => error,
+            tally => return tally,
+        };
+        source.reading.needs_total = false;
+        let track = reopen_unsorted(error, &source.recipe, &source.reading)?;
+        source.reading.unsorted = true;
+        for (label, _) in self.binner.settings().sense.views(&track.label) {
+            self.summarizer.forget(&label);
+        }
+        self.matrix.iter_mut().zip(checkpoint).try_for_each(|(matrix, at)| matrix.rewind(at))?;
+        self.sweep(track, source.factor)
+    }
+
+    fn sweep(&mut self, track: Track, factor: f64) -> Result<Tally> {
+        let (reducing, with_text) = (self.reducing, self.matrix.is_some());
+        let mut tally = Tally::default();
+        self.binner.run(
+            track,
+            factor,
+            move |rows| reduce(rows, reducing, with_text),
+            |(matrix, text, more)| {
+                tally.add(more);
+                self.summarizer.add(&matrix);
+                self.matrix.iter_mut().try_for_each(|output| output.write(&text))
+            },
+        )?;
+        Ok(tally)
+    }
+}
+
+fn reduce(rows: Rows, settings: reduce::Settings, with_text: bool) -> (Matrix, Vec<u8>, Tally) {
+    let mut reducer = Reducer::new(settings);
+    let mut matrix = Matrix { keys: Vec::new(), values: Vec::with_capacity(rows.cells()) };
+    let mut text = Vec::new();
+    rows.for_each(|feature, track, row| {
+        let Some(values) = reducer.reduce(row, &mut matrix.values) else { return };
+        matrix.keys.push(RowKey {
+            track: track.clone(),
+            group: feature.group.clone(),
+            row: feature.row,
+        });
+        if with_text {
+            bins::write_key(&mut text, feature, track);
+            cells::write_values(&mut text, values);
+        }
+    });
+    (matrix, text, reducer.tally)
+}

@@ -1,0 +1,110 @@
+//! What is done to a row as a whole once its bins are reduced: thresholds, then rescaling.
+
+use crate::model::value;
+use crate::support::Choice;
+use crate::support::error::{Error, Result};
+use crate::support::messages::{self, counted};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rescaling {
+    Mean,
+    StandardScore,
+}
+
+impl Choice for Rescaling {
+    const CHOICES: &'static [(&'static str, Self)] =
+        &[("mean", Self::Mean), ("zscore", Self::StandardScore)];
+}
+
+/// A row must meet all that are set. NA bins count only toward `most_missing`.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Thresholds {
+    pub least_value: Option<f64>,
+    pub most_value: Option<f64>,
+    pub least_mean: Option<f64>,
+    /// In percent of the bins.
+    pub most_missing: Option<f64>,
+    pub needs_nonzero: bool,
+}
+
+/// What became of the rows.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub(super) kept: usize,
+    pub(super) dropped: usize,
+    pub(super) unscalable: usize,
+}
+
+impl Thresholds {
+    pub(super) fn admit(&self, row: &[f64], log2: bool) -> bool {
+        let missing = || 100.0 * (row.len() - known(row).count()) as f64 / row.len() as f64;
+        self.least_value.is_none_or(|least| known(row).all(|value| value >= least))
+            && self.most_value.is_none_or(|most| known(row).all(|value| value <= most))
+            && self.least_mean.is_none_or(|least| value::round(mean(row, log2)) >= least)
+            && self.most_missing.is_none_or(|most| missing() <= most)
+            && (!self.needs_nonzero || known(row).any(|value| value != 0.0))
+    }
+}
+
+/// Says whether it could be done. If not, the row becomes NA.
+pub(super) fn rescale(row: &mut [f64], rescaling: Rescaling, log2: bool) -> bool {
+    let Some(first) = known(row).next() else { return true };
+    let (center, scale) = match rescaling {
+        Rescaling::Mean if log2 => (mean(row, true), 1.0),
+        Rescaling::Mean => (0.0, mean(row, false)),
+        Rescaling::StandardScore => {
+            // Measured from the first value, so that a flat row has no spread at all.
+            let center = first + average(known(row).map(|value| value - first));
+            (center, average(known(row).map(|value| (value - center).powi(2))).sqrt())
+        }
+    };
+    let is_scalable =
+        scale > 0.0 && known(row).all(|value| ((value - center) / scale).abs() <= value::LARGEST);
+    row.iter_mut().for_each(|it| {
+        *it = if is_scalable { value::round((*it - center) / scale) } else { f64::NAN }
+    });
+    is_scalable
+}
+
+fn known(row: &[f64]) -> impl Iterator<Item = f64> {
+    row.iter().copied().filter(|value| !value.is_nan())
+}
+
+fn average(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / count
+}
+
+fn mean(row: &[f64], log2: bool) -> f64 {
+    if !log2 {
+        return average(known(row));
+    }
+    let largest = known(row).fold(f64::NAN, f64::max);
+    average(known(row).map(|value| (value - largest).exp2())).log2() + largest
+}
+
+impl Tally {
+    pub fn add(&mut self, more: Self) {
+        self.kept += more.kept;
+        self.dropped += more.dropped;
+        self.unscalable += more.unscalable;
+    }
+
+    /// It is an error if the thresholds left nothing.
+    pub fn report(self) -> Result<()> {
+        let rows = counted(self.kept + self.dropped, "row");
+        if self.kept == 0 && self.dropped > 0 {
+            return Err(Error::data(format!("none of {rows} meets the thresholds; loosen them")));
+        }
+        if self.dropped > 0 {
+            messages::note(format_args!("the thresholds left out {} of {rows}", self.dropped));
+        }
+        if self.unscalable > 0 {
+            let rows = counted(self.unscalable, "row");
+            messages::note(format_args!(
+                "NA for {rows} with no positive mean or no spread to rescale by"
+            ));
+        }
+        Ok(())
+    }
+}
