@@ -198,7 +198,7 @@ impl<'a> Model<'a> {
             self.chromosomes.contains(chrom.as_str())
                 && (0..self.chromosome_length).contains(base)
                 && !is_in(&self.question.mask, base)
-                && ((*start..*end).contains(&*base) || !is_in(&self.question.avoid, base))
+                && ((*start..*end).contains(base) || !is_in(&self.question.avoid, base))
         };
         let cell = |bin: Range<i64>| {
             let offsets = bin.start..bin.end.max(bin.start + 1);

@@ -54,11 +54,13 @@ fn a_probe_width_does_not_turn_bed3_into_sgr() {
 }
 
 #[test]
-fn a_late_row_that_belies_bed3_is_refused() {
+fn a_row_that_belies_bed3_is_refused() {
     let scratch = example();
     let rows: String = (1000..4000).map(|at| format!("chr1 {at} {}\n", at + 50)).collect();
     scratch.write_table("signal", &format!("{rows}chr1 9000 8000"));
     scratch.run("agg-profile genes signal").fails().points_at("signal", 3001);
+    scratch.write_table("signal", "chr1 100 105\nchr1 101 106\nchr1 109 104");
+    scratch.run("agg-profile genes signal").fails().points_at("signal", 3);
 }
 
 #[test]

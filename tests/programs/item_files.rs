@@ -53,6 +53,13 @@ fn gtf_counts_from_one_and_names_by_transcript() {
 }
 
 #[test]
+fn the_sequences_after_a_gff_s_rows_are_passed_over() {
+    let scratch = example();
+    scratch.write("gff", "chr1\tlab\ttag\t101\t105\t.\t+\t.\tID=a\n##FASTA\n>chr1 1\nACGT\nacgn\n");
+    assert_eq!(bins(&scratch, "gff"), "1 0 | 0 1");
+}
+
+#[test]
 fn a_dot_is_no_name() {
     let items = "chr1 101 102 a\nchr1 103 104 .\nchr1 113 114 .";
     let scratch = with_bigbed(items, BigWigLayout::default());

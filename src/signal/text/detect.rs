@@ -14,7 +14,9 @@ pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
     if is_wig(table) {
         return Ok(Format::Wig);
     }
-    let rows = table.sample();
+    let mut rows = table.sample();
+    // A GFF3 file may end in FASTA.
+    rows.truncate(rows.iter().take_while(|row| !row[0].starts_with(b">")).count().max(1));
     let most = |test: &dyn Fn(&Fields) -> bool| {
         2 * rows.iter().filter(|row| test(row)).count() > rows.len()
     };
@@ -38,9 +40,10 @@ pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
     let intervals = rows.iter().filter_map(interval).filter(|span| span.start <= span.end).count();
     let doubt = match usual_width(&rows) {
         2 => return Ok(Format::Density),
-        3 if 10 * intervals <= 9 * rows.len() => return Ok(Format::Sgr),
         3 if most(&is_short) => return Ok(Format::Bed),
-        3 if settings.probe_width > 0 => return Ok(Format::Sgr),
+        3 if settings.probe_width > 0 || 10 * intervals <= 9 * rows.len() => {
+            return Ok(Format::Sgr);
+        }
         3 => "could be sgr or BED",
         4 if rows.iter().any(has_score) => return Ok(Format::BedGraph),
         4 if rows.iter().all(is_blank) => "could be bedGraph or BED",

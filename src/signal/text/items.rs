@@ -48,7 +48,8 @@ impl Items {
 
     pub fn parse(&self, chunk: &Chunk, value: Value) -> Result<Runs> {
         let mut runs = Runs::default();
-        for (number, line) in chunk.lines() {
+        let is_gff = self.traits.format == Format::Gff;
+        for (number, line) in chunk.lines().filter(|(_, line)| !(is_gff && is_fasta(line))) {
             let mut parse_line = || {
                 if let Some(fields) = self.dialect.row(number, line)? {
                     let (chromosome, span, strand) = self.columns.place(&fields)?;
@@ -88,6 +89,11 @@ impl Items {
             _ => Ok(1.0),
         }
     }
+}
+
+/// By the line alone, since a chunk may start anywhere after `##FASTA`.
+fn is_fasta(line: &[u8]) -> bool {
+    line.starts_with(b">") || line.trim_ascii().iter().all(u8::is_ascii_alphabetic)
 }
 
 /// In an annotation this means the minus strand. Here it more likely shows a wrong guess.
