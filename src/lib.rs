@@ -11,6 +11,8 @@
 //! | `output` | standard output, or a file that appears whole or not at all |
 //! | `stream` | the text between stages |
 //! | `annotation` | any annotation as features |
+//! | `database` | queries on a Bio::DB::SeqFeature::Store or GFF3 file |
+//! | `assembly` | the gene tables of named assemblies, and their cache |
 //! | `signal` | any signal as sorted records, in batches |
 //! | `stage` | orient, bin, reduce and summarize, on typed rows |
 //! | `fused` | the stages joined with no text between, and the null test that repeats them |
@@ -21,7 +23,11 @@
 #[doc(hidden)]
 pub mod annotation;
 #[doc(hidden)]
+pub mod assembly;
+#[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod database;
 #[doc(hidden)]
 pub mod fused;
 #[doc(hidden)]

@@ -10,6 +10,7 @@ mod rows;
 pub mod selection;
 pub mod transcript;
 
+pub use self::genes::kind;
 pub use self::rows::{ColumnChoice, Columns};
 use self::selection::{Selection, Selector};
 use self::transcript::Subfeature;

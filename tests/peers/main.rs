@@ -5,6 +5,7 @@ mod common;
 
 mod bedtools;
 mod bigwig_writers;
+mod bioperl;
 mod data;
 mod deeptools;
 mod fly;

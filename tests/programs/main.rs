@@ -5,7 +5,9 @@
 mod common;
 
 mod annotations;
+mod assemblies;
 mod bigwig;
+mod databases;
 mod detection;
 mod errors;
 mod geometry;

@@ -5,7 +5,7 @@
 mod genepred;
 mod gff;
 mod hierarchy;
-mod kind;
+pub mod kind;
 mod resolve;
 
 use self::hierarchy::Hierarchy;

@@ -1,7 +1,9 @@
 //! One table of options per stage, each with the function that checks it and gives the stage's
 //! settings. `agg-profile` lists the same tables as the filters.
 
+pub mod assembly;
 pub mod compare;
+pub mod database;
 pub mod geometry;
 pub mod orient;
 pub mod reads;

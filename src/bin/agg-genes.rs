@@ -1,0 +1,36 @@
+//! A common gene set of a named assembly.
+
+use std::process::ExitCode;
+
+use aggtools::cli::options::{self, assembly};
+use aggtools::cli::{Arguments, Program};
+use aggtools::support::error::{Error, Result};
+
+static PROGRAM: Program = Program {
+    name: "agg-genes",
+    purpose: "write a common gene set of a named assembly",
+    operands: "ASSEMBLY",
+    example: "agg-genes --primary hg38 | agg-orient | agg-bin signal.bw",
+    sections: &[assembly::GENES, assembly::PLACES],
+    writes_stream: true,
+};
+
+fn main() -> ExitCode {
+    PROGRAM.run(run)
+}
+
+fn run(arguments: &Arguments) -> Result<()> {
+    let (set, places) = (assembly::gene_set(arguments)?, assembly::places(arguments)?);
+    let copies: Vec<_> = set.iter().flat_map(|set| places.files(set)).collect();
+    let mut output = options::output(arguments, &Vec::from_iter(&copies))?;
+    if arguments.has(&assembly::LIST) {
+        output.write(places.list(set.as_ref().map(|set| &set.assembly[..])).as_bytes())?;
+        return output.finish();
+    }
+    let set =
+        set.ok_or_else(|| Error::usage("name an assembly, such as hg38; --list shows more"))?;
+    let genes =
+        if arguments.has(&assembly::REFRESH) { places.download(&set) } else { places.find(&set) };
+    genes?.write(arguments.has(&assembly::PRIMARY), &mut output)?;
+    output.finish()
+}

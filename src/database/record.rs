@@ -1,0 +1,138 @@
+//! One feature of a store.
+
+use std::fmt::{self, Display};
+
+use bstr::ByteSlice;
+
+use crate::annotation::attributes::{Attributes, Values};
+use crate::model::feature::Strand;
+use crate::model::{Label, Span};
+
+/// A database's row id. A GFF3 file numbers its features from 1.
+pub type Id = i64;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StoredType {
+    pub kind: Label,
+    /// May be empty.
+    pub source: Label,
+}
+
+/// `gene:SGD`.
+impl Display for StoredType {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let colon = if self.source.is_empty() { "" } else { ":" };
+        write!(formatter, "{}{colon}{}", self.kind.as_bstr(), self.source.as_bstr())
+    }
+}
+
+/// Text is unescaped, and empty where GFF3 has a dot or nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub id: Id,
+    pub chromosome: Label,
+    /// As in BED.
+    pub span: Span,
+    pub strand: Strand,
+    pub kind: Label,
+    pub source: Label,
+    /// As it was written: [`crate::input::cell::score`] reads it.
+    pub score: Label,
+    pub phase: Label,
+    pub name: Label,
+    /// The `ID` of GFF3.
+    pub load_id: Label,
+    /// The other attributes, as in GFF3. Text takes less room than a map.
+    pub(super) attributes: Vec<u8>,
+    /// The rows of a feature that has several with one `ID`. Its own span covers them all.
+    pub segments: Vec<Record>,
+}
+
+impl Record {
+    pub fn stored_type(&self) -> StoredType {
+        StoredType { kind: self.kind.clone(), source: self.source.clone() }
+    }
+
+    /// Its name and its `ID`, as far as it has them.
+    pub fn names(&self) -> impl Iterator<Item = &Label> {
+        [&self.name, &self.load_id].into_iter().filter(|name| !name.is_empty())
+    }
+
+    pub fn aliases(&self) -> Values {
+        self.values("Alias")
+    }
+
+    /// The values of an attribute, such as `wigfile`, or else of a column.
+    pub fn values(&self, key: &str) -> Values {
+        let mut escaped = Vec::new();
+        escape(&mut escaped, key.as_bytes(), is_plain_in_key);
+        let mut values = Attributes(&self.attributes).values(&escaped);
+        let field = match key {
+            "Name" => &self.name,
+            "ID" => &self.load_id,
+            "chrom" => &self.chromosome,
+            "source" => &self.source,
+            "type" => &self.kind,
+            "score" => &self.score,
+            "phase" => &self.phase,
+            _ => return values,
+        };
+        if values.is_empty() && !field.is_empty() {
+            values.push(field.clone());
+        }
+        values
+    }
+
+    /// Where it lies, piece by piece: its segments, or else itself.
+    pub fn pieces(&self) -> &[Self] {
+        if self.segments.is_empty() { std::slice::from_ref(self) } else { &self.segments }
+    }
+
+    /// Perl keeps attributes in no order, so they are sorted by key.
+    pub(super) fn set_attributes(&mut self, mut attributes: Vec<(Label, Values)>) {
+        attributes.sort_by(|first, second| first.0.cmp(&second.0));
+        for (key, values) in attributes {
+            let first = || values.first().cloned().unwrap_or_default();
+            match &key[..] {
+                b"ID" | b"load_id" if self.load_id.is_empty() => self.load_id = first(),
+                b"Name" if self.name.is_empty() => self.name = first(),
+                // The links and the mark are written afresh.
+                b"ID" | b"load_id" | b"Name" | b"Parent" | b"" => {}
+                key if key == super::export::MARK.as_bytes() => {}
+                _ => write_attribute(&mut self.attributes, &key, &values),
+            }
+        }
+        self.attributes.shrink_to_fit();
+    }
+}
+
+/// Appends `key=a,b;`, unless there is no value.
+pub(super) fn write_attribute(text: &mut Vec<u8>, key: &[u8], values: &[Label]) {
+    let mut values = values.iter().filter(|value| !value.is_empty()).peekable();
+    if values.peek().is_some() {
+        escape(text, key, is_plain_in_key);
+        text.push(b'=');
+    }
+    while let Some(value) = values.next() {
+        escape(text, value, is_plain);
+        text.push(if values.peek().is_some() { b',' } else { b';' });
+    }
+}
+
+pub(super) fn escape(escaped: &mut Vec<u8>, text: &[u8], is_plain: fn(u8) -> bool) {
+    for &byte in text {
+        match is_plain(byte) {
+            true => escaped.push(byte),
+            false => escaped.extend(format!("%{byte:02X}").bytes()),
+        }
+    }
+}
+
+/// GFF3 allows a bare quote, but tolerant readers would strip it.
+pub(super) fn is_plain(byte: u8) -> bool {
+    !byte.is_ascii_control() && !b"%;=&,\"".contains(&byte)
+}
+
+fn is_plain_in_key(byte: u8) -> bool {
+    is_plain(byte) && byte != b' '
+}
