@@ -16,6 +16,7 @@
 //! | `signal` | any signal as sorted records, in batches |
 //! | `stage` | orient, bin, reduce and summarize, on typed rows |
 //! | `fused` | the stages joined with no text between, and the null test that repeats them |
+//! | `plot` | profiles and heatmaps, as files or in the terminal |
 //! | `cli` | one table of options per stage; help, manual and completions from it |
 //!
 //! A file in `src/bin` reads its options and joins a reader, a stage and a writer.
@@ -36,6 +37,8 @@ pub mod input;
 pub mod model;
 #[doc(hidden)]
 pub mod output;
+#[doc(hidden)]
+pub mod plot;
 #[doc(hidden)]
 pub mod signal;
 #[doc(hidden)]

@@ -8,9 +8,11 @@ use aggtools::fused::Fused;
 use aggtools::fused::null::Null;
 use aggtools::input::location::{Labelled, Location};
 use aggtools::output::{self, Output};
+use aggtools::plot::{self, Style};
 use aggtools::stage::orient::orient;
 use aggtools::stage::reduce::Tally;
 use aggtools::stage::summarize::Summarizer;
+use aggtools::stream::profiles::Summary;
 use aggtools::stream::summary;
 use aggtools::support::error::{Error, Result};
 
@@ -23,6 +25,9 @@ const ANNOTATION: Flag =
         .repeated();
 const MATRIX: Flag = Flag::new("matrix", "FILE", "Keep the reduced rows too")
     .details("They are what agg-reduce would write.")
+    .common();
+const PLOT: Flag = Flag::new("plot", "FILE", "Draw the profile too, as .svg, .png or .pdf")
+    .details("It is what agg-plot would draw from --full. A FILE of - is the terminal.")
     .common();
 
 static PROGRAM: Program = Program {
@@ -43,7 +48,8 @@ static PROGRAM: Program = Program {
         options::summarize::FUSED_SECTION,
         options::compare::SECTION,
         Section { title: "Null test", flags: &[&NULL, &SEED] },
-        Section { title: "Files", flags: &[&ANNOTATION, &MATRIX] },
+        Section { title: "Files", flags: &[&ANNOTATION, &MATRIX, &PLOT] },
+        options::plot::SECTION,
         options::RUNNING,
     ],
     writes_stream: false,
@@ -58,7 +64,8 @@ fn run(arguments: &Arguments) -> Result<()> {
     let reducing = options::reduce::settings(arguments)?;
     let null = null_test(arguments)?;
     let mut summarizing = options::summarize::settings(arguments)?;
-    summarizing.full |= null.is_some();
+    let is_full = summarizing.full || null.is_some();
+    summarizing.full = is_full || arguments.has(&PLOT);
     let design = options::compare::design(arguments)?;
     let workers = options::workers(arguments)?;
     let (annotations, signals) = inputs(arguments)?;
@@ -66,6 +73,7 @@ fn run(arguments: &Arguments) -> Result<()> {
     binning.sorts_if_needed = true;
     let mut output = options::output(arguments, &binning.locations(&annotations))?;
     let mut matrix = matrix_output(arguments, &binning.locations(&annotations))?;
+    let figure = figure_output(arguments, &binning.locations(&annotations))?;
 
     let features = orient(&annotations, &orienting)?;
     let Prepared { binner, header, tracks } = binning.prepare(arguments, features, &workers)?;
@@ -95,10 +103,16 @@ fn run(arguments: &Arguments) -> Result<()> {
             .judge(&mut profiles)?;
     }
 
-    matrix.map(Output::finish).transpose()?;
     let geometry = &binner.settings().geometry;
     let numbers: Vec<_> = geometry.bin_numbers().collect();
-    output.write(&summary::text(&profiles, &numbers, Some(geometry), summarizing.full))?;
+    let text = summary::text(&profiles, &numbers, Some(geometry), is_full);
+    if let Some((mut file, style)) = figure {
+        let summary = Summary { profiles, first_bin: numbers[0], extents: geometry.extents() };
+        file.write(&plot::draw(&summary, None, &style)?)?;
+        file.finish()?;
+    }
+    matrix.map(Output::finish).transpose()?;
+    output.write(&text)?;
     output.finish()
 }
 
@@ -119,6 +133,20 @@ fn matrix_output(arguments: &Arguments, inputs: &[&Location]) -> Result<Option<O
         return Err(Error::usage("the matrix and the profile go to one place; give -o another"));
     }
     Output::create(Some(path), inputs)?.rewindable().map(Some)
+}
+
+fn figure_output(arguments: &Arguments, inputs: &[&Location]) -> Result<Option<(Output, Style)>> {
+    let Some(path) = arguments.path(&PLOT) else {
+        return options::plot::refuse(arguments, options::plot::SECTION.flags, "--plot")
+            .map(|()| None);
+    };
+    let style = options::plot::style(arguments, Some(path))?;
+    let mut others =
+        [arguments.path(&options::OUTPUT)].into_iter().chain(arguments.path(&MATRIX).map(Some));
+    if others.any(|other| output::is_same_place(Some(path), other)) {
+        return Err(Error::usage("the figure and a table go to one place; give -o another"));
+    }
+    Ok(Some((Output::create(Some(path), inputs)?, style)))
 }
 
 /// The number of shifts and the seed.

@@ -10,7 +10,7 @@ use crate::model::{Position, Span};
 use crate::support::error::{Error, Result, quote};
 
 /// The columns that both streams start with.
-pub(super) const LEADING_NAMES: &str = "#chrom\tstart\tend\tname\tscore\tstrand\trow\tgroup";
+pub const LEADING_NAMES: &str = "#chrom\tstart\tend\tname\tscore\tstrand\trow\tgroup";
 pub const COLUMNS: usize = 10;
 
 /// mRNAs have one more column, for the place of the CDS.

@@ -8,6 +8,7 @@ pub mod cells;
 pub mod features;
 pub mod header;
 pub mod layout;
+pub mod profiles;
 mod recent;
 pub mod summary;
 

@@ -6,6 +6,7 @@ pub mod compare;
 pub mod database;
 pub mod geometry;
 pub mod orient;
+pub mod plot;
 pub mod reads;
 pub mod reduce;
 pub mod selection;
@@ -25,7 +26,7 @@ pub const OUTPUT: Flag = Flag::new("output", "FILE", "Write here, not to standar
     .short('o')
     .details("The file appears whole or not at all. A name that ends in .gz is compressed.")
     .common();
-const THREADS: Flag = Flag::new("threads", "N", "Threads to work on").short('t').details(
+pub const THREADS: Flag = Flag::new("threads", "N", "Threads to work on").short('t').details(
     "The default is the cores that this process may use. The output is the same for any number.",
 );
 

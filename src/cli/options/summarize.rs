@@ -21,6 +21,8 @@ pub const SECTION: Section =
     Section { title: "Summarizing", flags: &[&METHOD, &MEAN, &TRIM, &FULL] };
 pub const FUSED_SECTION: Section =
     Section { title: "Summarizing", flags: &[&FUSED_METHOD, &MEAN, &TRIM, &FULL] };
+pub const PLOT_SECTION: Section =
+    Section { title: "The profile above a heatmap", flags: &[&METHOD, &MEAN, &TRIM] };
 
 pub fn settings(arguments: &Arguments) -> Result<Settings> {
     let named = arguments.choice(&METHOD)?.or(arguments.choice(&FUSED_METHOD)?);

@@ -1,0 +1,77 @@
+//! A summary as a profile, and reduced rows as a heatmap.
+
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use aggtools::cli::{Arguments, Flag, Program, Section, options};
+use aggtools::input::lines::Chunks;
+use aggtools::input::source::Source;
+use aggtools::output::{self, Output};
+use aggtools::plot;
+use aggtools::plot::blocks::Heatmap;
+use aggtools::plot::rows::Rows;
+use aggtools::stream::profiles;
+use aggtools::support::error::{Error, Result};
+use aggtools::support::messages;
+
+const OUTPUT: Flag = Flag {
+    summary: "Draw to a .svg, .png or .pdf file, not the terminal",
+    details: "The file appears whole or not at all.",
+    ..options::OUTPUT
+};
+
+static PROGRAM: Program = Program {
+    name: "agg-plot",
+    purpose: "draw a summary as a profile, or reduced rows as a heatmap",
+    operands: "[FILE]",
+    example: "agg-profile --full genes.bed chip.bw | agg-plot --title ChIP -o a.pdf",
+    sections: &[
+        options::plot::SECTION,
+        options::plot::HEATMAP_SECTION,
+        options::summarize::PLOT_SECTION,
+        Section { title: "Running", flags: &[&OUTPUT, &options::THREADS] },
+    ],
+    writes_stream: false,
+};
+
+fn main() -> ExitCode {
+    PROGRAM.run(run)
+}
+
+fn run(arguments: &Arguments) -> Result<()> {
+    let (path, clusters) = (arguments.path(&OUTPUT), arguments.path(&options::plot::CLUSTERS));
+    let style = options::plot::style(arguments, path)?;
+    let settings = options::plot::heatmap(arguments)?;
+    let workers = options::workers(arguments)?;
+    let input = arguments.only_input()?;
+    if clusters.is_some() && output::is_same_place(clusters, path) {
+        return Err(Error::usage("the clusters and the figure go to one place; give -o another"));
+    }
+    let mut output = options::output(arguments, &[&input])?;
+    let clusters = clusters.map(|path| Output::create(Some(path), &[&input])).transpose()?;
+
+    let source = Source::open_local(&input)?;
+    let file = Arc::clone(&source.name);
+    let mut chunks = Chunks::new(source, usize::MAX)?.peekable();
+    let is_summary = matches!(chunks.peek(), Some(Ok(first)) if profiles::is_summary(first));
+    let (summary, heatmap) = if is_summary {
+        (profiles::read(&file, chunks)?, None)
+    } else {
+        let heatmap = Heatmap::new(Rows::read(&file, chunks, &workers)?, &settings)?;
+        (heatmap.summary(&workers)?, Some(heatmap))
+    };
+    options::plot::check_input(arguments, is_summary)?;
+    if summary.extents.is_empty() {
+        let remedy = if is_summary { "summarize with --full" } else { "keep the ##agg line" };
+        messages::note(format_args!(
+            "{file} only numbers its bins; for an axis in bases, {remedy}"
+        ));
+    }
+
+    output.write(&plot::draw(&summary, heatmap.as_ref(), &style)?)?;
+    if let Some((mut clusters, heatmap)) = clusters.zip(heatmap) {
+        clusters.write(&heatmap.cluster_table())?;
+        clusters.finish()?;
+    }
+    output.finish()
+}

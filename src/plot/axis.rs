@@ -1,0 +1,231 @@
+//! The x axis. Every bin has the same width, and places on it are shares of its length.
+
+use super::Style;
+use super::scale::{Interval, number};
+use crate::model::geometry::Extent;
+use crate::stream::profiles::Summary;
+use crate::support::error::{Error, Result};
+
+#[derive(Clone)]
+pub struct Tick {
+    pub at: f64,
+    pub label: String,
+    /// A region's name has no mark.
+    pub has_mark: bool,
+}
+
+/// A tick whose label found room.
+pub struct Placed<'a> {
+    pub tick: &'a Tick,
+    /// What the label covers, in the caller's unit.
+    pub span: Interval,
+}
+
+#[derive(Default)]
+pub struct Axis {
+    pub bins: usize,
+    pub title: String,
+    /// Where two regions meet.
+    pub boundaries: Vec<f64>,
+    /// The anchor, or the feature's ends. These are always shown.
+    landmarks: Vec<Tick>,
+    /// Sets of ticks, the most useful first. Of each list of alternatives, the first set that
+    /// fits is shown.
+    optional: Vec<Vec<Vec<Tick>>>,
+}
+
+#[derive(Clone, Copy)]
+enum Unit {
+    Bases,
+    Kilobases,
+    Percent,
+}
+
+impl Unit {
+    fn label(self, value: f64) -> String {
+        let sign = if value > 0.0 { "+" } else { "" };
+        match self {
+            Self::Bases => format!("{sign}{} bp", number(value)),
+            Self::Kilobases => format!("{sign}{} kb", number(value / 1000.0)),
+            Self::Percent => format!("{}%", number((value * 10.0).round() / 10.0)),
+        }
+    }
+}
+
+impl Axis {
+    pub fn new(summary: &Summary, style: &Style) -> Result<Self> {
+        let bins = summary.profiles.first().map_or(0, |profile| profile.bins.len());
+        let mut axis = Self { bins, ..Self::default() };
+        let has_body = summary.extents.iter().any(|extent| !is_flank(extent.region));
+        if summary.extents.is_empty() {
+            axis.number_bins(summary.first_bin, style);
+        } else {
+            axis.measure(&summary.extents, has_body, style);
+        }
+        if has_body && style.anchor_label.is_some() {
+            return Err(Error::usage("these bins have a body; use --start-label and --end-label"));
+        }
+        if !has_body && (style.start_label.is_some() || style.end_label.is_some()) {
+            return Err(Error::usage("the input shows no body; use --anchor-label"));
+        }
+        axis.title = style.x_label.clone().unwrap_or(axis.title);
+        Ok(axis)
+    }
+
+    /// The ticks whose labels fit an axis of this length. They stay `gap` apart, and stick out
+    /// by `overhang` at most.
+    pub fn place(
+        &self,
+        length: f64,
+        gap: f64,
+        overhang: f64,
+        width: impl Fn(&str) -> f64,
+    ) -> Vec<Placed<'_>> {
+        let span = |tick: &Tick| {
+            let width = width(&tick.label);
+            let low =
+                (tick.at * length - width / 2.0).min(length + overhang - width).max(-overhang);
+            Interval { low, high: low + width }
+        };
+        let mut placed: Vec<_> =
+            self.landmarks.iter().map(|tick| Placed { tick, span: span(tick) }).collect();
+        if let [Placed { span: start, .. }, Placed { span: end, .. }] = &mut placed[..] {
+            let push = (start.high + gap - end.low).max(0.0) / 2.0;
+            *start = Interval { low: start.low - push, high: start.high - push };
+            *end = Interval { low: end.low + push, high: end.high + push };
+        }
+        for (rank, alternatives) in self.optional.iter().enumerate() {
+            // The round numbers come last, and are not worth a crowded axis.
+            let gap = if rank + 2 < self.optional.len() { gap } else { 2.5 * gap };
+            let before = placed.len();
+            for ticks in alternatives {
+                let all_fit = ticks.iter().all(|tick| {
+                    let span = span(tick);
+                    let is_clear = |other: &Placed| {
+                        span.low >= other.span.high + gap || other.span.low >= span.high + gap
+                    };
+                    let fits = placed.iter().all(is_clear);
+                    placed.push(Placed { tick, span });
+                    fits
+                });
+                if all_fit {
+                    break;
+                }
+                placed.truncate(before);
+            }
+        }
+        placed
+    }
+
+    fn tick(&self, edge: f64, label: String) -> Tick {
+        Tick { at: edge / self.bins as f64, label, has_mark: true }
+    }
+
+    /// A bin's number stands at its upstream edge, so that 0 is at the anchor.
+    fn number_bins(&mut self, first: i64, style: &Style) {
+        let range = Interval { low: first as f64, high: first as f64 + self.bins as f64 };
+        self.title = "Bin".into();
+        if range.low <= 0.0 && range.high >= 0.0 {
+            let zero = self.tick(-range.low, style.anchor_label.clone().unwrap_or("0".into()));
+            self.boundaries.extend(Some(zero.at).filter(|at| *at > 0.0 && *at < 1.0));
+            self.landmarks.push(zero);
+        }
+        let ticks = |parts| {
+            let numbers = range.multiples(range.step(parts).max(1.0)).into_iter();
+            let numbers = numbers.filter(|bin| *bin != 0.0);
+            numbers.map(|bin| self.tick(bin - range.low, number(bin))).collect()
+        };
+        self.optional = vec![[10, 5, 2].map(ticks).into()];
+    }
+
+    fn measure(&mut self, extents: &[Extent], has_body: bool, style: &Style) {
+        let has = |region| extents.iter().any(|extent| extent.region == region);
+        let flank_unit = flank_unit(extents, has_body);
+        let name = |given: &Option<String>, usual: &str| given.clone().unwrap_or(usual.into());
+        let (start, end) = match has_body {
+            true => (name(&style.start_label, "5′ end"), name(&style.end_label, "3′ end")),
+            false => (name(&style.anchor_label, "0"), name(&style.anchor_label, "0")),
+        };
+        self.title = match has_body {
+            true => "Position, 5′ to 3′".into(),
+            false => format!("Distance from {}", name(&style.anchor_label, "anchor")),
+        };
+        let end_value = if matches!(flank_unit, Unit::Percent) { 100.0 } else { 0.0 };
+        let (start_bins, end_bins) = (has("unscaled_5p"), has("unscaled_3p"));
+
+        let (mut outer, mut inner) = (Vec::new(), Vec::new());
+        let (mut distances, mut percents) = (vec![Vec::new(); 3], vec![Vec::new(); 2]);
+        let mut offset = 0;
+        for bins in extents.chunk_by(|left, right| left.region == right.region) {
+            let (region, last) = (bins[0].region, offset + bins.len());
+            let range = Interval { low: bins[0].from, high: bins[bins.len() - 1].to };
+            let is_scaled = !is_flank(region) && !region.starts_with("unscaled");
+            let unit = if is_scaled { Unit::Percent } else { flank_unit };
+            for (edge, value) in [(offset, range.low), (last, range.high)] {
+                let landmark = match region {
+                    "upstream" | "unscaled_5p" | "5p_utr" if value == 0.0 => Some(&start),
+                    "body" if value == 0.0 && !start_bins => Some(&start),
+                    "body" if value == 100.0 && !end_bins => Some(&end),
+                    "3p_utr" if value == 100.0 => Some(&end),
+                    "unscaled_3p" | "downstream" if value == end_value => Some(&end),
+                    _ => None,
+                };
+                let tick = self.tick(edge as f64, landmark.cloned().unwrap_or(unit.label(value)));
+                if landmark.is_some() {
+                    self.landmarks.push(tick);
+                } else if edge == 0 || edge == self.bins {
+                    outer.push(vec![vec![tick]]);
+                } else if !is_scaled {
+                    inner.push(tick);
+                }
+            }
+            let ticks = |step: f64| {
+                let is_inside = |it: &f64| (it - range.low).min(range.high - it) > 0.45 * step;
+                let values = range.multiples(step).into_iter().filter(is_inside);
+                let tick = |it| self.tick(offset as f64 + edge_of(bins, it), unit.label(it));
+                values.map(tick).collect::<Vec<_>>()
+            };
+            if let Some(caption) = caption(region) {
+                let middle = self.tick((offset + last) as f64 / 2.0, caption.into());
+                outer.push(vec![vec![Tick { has_mark: false, ..middle }]]);
+            } else if is_scaled && range.low >= 0.0 && range.high <= 100.0 {
+                percents.iter_mut().zip([25.0, 50.0]).for_each(|(all, it)| all.extend(ticks(it)));
+            } else if range.length() >= 1.0 {
+                let steps = [4, 3, 2].map(|parts| range.step(parts).max(1.0));
+                distances.iter_mut().zip(steps).for_each(|(all, it)| all.extend(ticks(it)));
+            }
+            self.boundaries.extend((offset > 0).then_some(offset as f64 / self.bins as f64));
+            offset = last;
+        }
+        self.landmarks.dedup_by(|right, left| right.at == left.at);
+        self.optional = [outer, vec![vec![inner], percents, distances]].concat();
+    }
+}
+
+fn is_flank(region: &str) -> bool {
+    matches!(region, "upstream" | "downstream")
+}
+
+fn caption(region: &str) -> Option<&'static str> {
+    let captions = [("5p_utr", "5′ UTR"), ("cds", "CDS"), ("3p_utr", "3′ UTR")];
+    captions.into_iter().find_map(|(name, caption)| (name == region).then_some(caption))
+}
+
+/// A summary shows scaled flanks only by a downstream flank that goes on from 100.
+fn flank_unit(extents: &[Extent], has_body: bool) -> Unit {
+    let downstream = extents.iter().find(|extent| extent.region == "downstream");
+    if has_body && downstream.is_some_and(|extent| extent.from == 100.0) {
+        Unit::Percent
+    } else if extents.iter().any(|extent| extent.from <= -1000.0 || extent.to >= 1000.0) {
+        Unit::Kilobases
+    } else {
+        Unit::Bases
+    }
+}
+
+/// Where a value lies among one region's bins, counted in bins.
+fn edge_of(bins: &[Extent], value: f64) -> f64 {
+    let index = bins.partition_point(|bin| bin.to <= value).min(bins.len() - 1);
+    let Extent { from, to, .. } = bins[index];
+    index as f64 + if to > from { (value - from) / (to - from) } else { 0.0 }
+}

@@ -1,0 +1,101 @@
+//! What explains the lines and the colours: the legend and the colour bar.
+
+use super::canvas::{Align, Area, Canvas, LEADING, RULE, SMALL_SIZE, TICK_LENGTH};
+use super::heatmap::Shading;
+use super::lines::{Chart, NEUTRAL, band_look, line_look, null_look};
+use super::palette::{ColorMap, line_color};
+use super::scale::number;
+use super::text;
+use crate::support::error::Result;
+
+const SAMPLE_WIDTH: f64 = 13.0;
+const LINE_HEIGHT: f64 = LEADING * SMALL_SIZE;
+const BAR_HEIGHT: f64 = 6.0;
+
+pub enum Sample {
+    Line(String),
+    Patch(String),
+}
+
+pub type Entry = (Sample, String);
+
+pub fn line_entries(chart: &Chart) -> Vec<Entry> {
+    let named = chart.names.iter().enumerate().filter(|(_, name)| !name.is_empty());
+    named.map(|(look, name)| (Sample::Line(line_look(look)), name.clone())).collect()
+}
+
+pub fn band_entries(chart: &Chart) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    if chart.profiles().flat_map(|profile| &profile.bins).any(|bin| !bin.low.is_nan()) {
+        let color = if chart.names.len() == 1 { line_color(0) } else { NEUTRAL };
+        entries.push((Sample::Patch(band_look(color)), "95% interval".into()));
+    }
+    if chart.profiles().flat_map(|profile| &profile.chance).any(|bin| !bin.low.is_nan()) {
+        entries.push((Sample::Patch(null_look(NEUTRAL)), "95% null band".into()));
+    }
+    entries
+}
+
+pub fn missing_entry(map: ColorMap) -> Entry {
+    let [red, green, blue] = map.missing();
+    (Sample::Patch(format!(r##"fill="#{red:02x}{green:02x}{blue:02x}""##)), "No data".into())
+}
+
+/// On one line, or else in as many columns as fit. Gives the height taken.
+pub fn legend(canvas: &mut Canvas, entries: &[Entry], area: Area) -> f64 {
+    const INDENT: f64 = SAMPLE_WIDTH + 4.0;
+    const GAP: f64 = 10.0;
+    let labels: Vec<_> =
+        entries.iter().map(|(_, name)| text::wrap(name, SMALL_SIZE, area.width - INDENT)).collect();
+    let column_width = |labels: &[Vec<String>]| {
+        let widths = labels.iter().flatten().map(|line| text::width(line, SMALL_SIZE));
+        INDENT + widths.fold(0.0, f64::max) + GAP
+    };
+    let fits =
+        |rows: &usize| labels.chunks(*rows).map(column_width).sum::<f64>() <= area.width + GAP;
+    let rows = (1..entries.len()).find(fits).unwrap_or(entries.len().max(1));
+
+    let (mut left, mut height) = (area.left, 0.0_f64);
+    for (entries, labels) in entries.chunks(rows).zip(labels.chunks(rows)) {
+        let mut top = area.top;
+        for ((sample, _), label) in entries.iter().zip(labels) {
+            let middle = top + LINE_HEIGHT / 2.0;
+            let patch = Area { left, top: middle - 3.0, width: SAMPLE_WIDTH, height: 6.0 };
+            match sample {
+                Sample::Line(look) => canvas.line(&[(left, middle), (patch.right(), middle)], look),
+                Sample::Patch(look) => canvas.rectangle(patch, look),
+            }
+            top += canvas.paragraph((left + INDENT, top), SMALL_SIZE, Align::Start, label) + 1.0;
+        }
+        height = height.max(top - area.top);
+        left += column_width(labels);
+    }
+    height
+}
+
+/// Gives the height taken.
+pub fn color_bar(canvas: &mut Canvas, shading: &Shading, label: &str, area: Area) -> Result<f64> {
+    let bar = Area { height: BAR_HEIGHT, ..area };
+    canvas.image(bar, &shading.bar_image()?);
+    canvas.rectangle(bar, RULE);
+    let range = shading.range;
+    let end = |value, sign: &str, is_open| {
+        (value, format!("{}{}", if is_open { sign } else { "" }, number(value)))
+    };
+    let mut ticks =
+        vec![end(range.low, "≤", shading.has_lower), end(range.high, "≥", shading.has_higher)];
+    let middle = (range.low + range.high) / 2.0;
+    let middle = if middle.abs() < 1e-9 * range.length() { 0.0 } else { middle };
+    let widest = ticks.iter().map(|(_, label)| text::width(label, SMALL_SIZE)).fold(0.0, f64::max);
+    if widest + text::width(&number(middle), SMALL_SIZE) + 8.0 < bar.width {
+        ticks.push((middle, number(middle)));
+    }
+    let below = bar.bottom() + TICK_LENGTH;
+    for (value, label) in ticks {
+        let x = bar.left + range.share(value) * bar.width;
+        canvas.line(&[(x, bar.bottom()), (x, below)], RULE);
+        canvas.text((x, below + 5.0), SMALL_SIZE, Align::Middle, &label);
+    }
+    let (top, label) = (below + 10.0, text::wrap(label, SMALL_SIZE, bar.width + 16.0));
+    Ok(top - bar.top + canvas.paragraph((bar.center().0, top), SMALL_SIZE, Align::Middle, &label))
+}

@@ -1,0 +1,145 @@
+//! Reduced rows in memory, with each feature matched across the tracks.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bstr::ByteSlice;
+
+use crate::input::cell;
+use crate::input::lines::Chunk;
+use crate::model::Label;
+use crate::model::geometry::{Extent, Geometry};
+use crate::model::row::RowKey;
+use crate::stream::bins::{self, Line};
+use crate::stream::cells;
+use crate::stream::layout::{Claims, Layout};
+use crate::support::error::{Error, Result, quote};
+use crate::support::workers::Workers;
+
+pub(super) struct Feature {
+    /// The columns from `chrom` to `group`, as they came.
+    pub columns: Box<[u8]>,
+    pub group: Label,
+    pub row: u64,
+    /// Where its values start, for each track that has any.
+    starts: Vec<Option<usize>>,
+}
+
+impl Feature {
+    pub fn length(&self) -> Option<i64> {
+        let mut ends = self.columns.split_str("\t").skip(1).map(|it| cell::coordinate(it, "").ok());
+        let (start, end) = (ends.next()??, ends.next()??);
+        Some(end - start)
+    }
+}
+
+#[derive(Default)]
+pub struct Rows {
+    pub(super) tracks: Vec<Label>,
+    /// In the order of the annotation.
+    pub(super) features: Vec<Feature>,
+    pub(super) bins: usize,
+    pub(super) first_bin: i64,
+    geometry: Option<Geometry>,
+    values: Vec<f32>,
+}
+
+/// The rows of one chunk.
+struct Parsed {
+    claims: Claims,
+    keys: Vec<(RowKey, Box<[u8]>)>,
+    values: Vec<f32>,
+}
+
+impl Rows {
+    pub fn read(
+        file: &Arc<str>,
+        chunks: impl Iterator<Item = Result<Chunk>>,
+        workers: &Workers,
+    ) -> Result<Self> {
+        let mut layout = Layout::new(Arc::clone(file));
+        let (mut rows, mut indices) = (Self::default(), HashMap::new());
+        for parsed in workers.map(chunks, |chunk| parse(&chunk)) {
+            let Parsed { claims, keys, values } = parsed?;
+            layout.accept(claims)?;
+            rows.bins = values.len().checked_div(keys.len()).unwrap_or(rows.bins);
+            for ((key, columns), values) in keys.into_iter().zip(values.chunks(rows.bins.max(1))) {
+                let index = indices.entry((key.group.clone(), key.row));
+                let index = *index.or_insert(rows.features.len());
+                rows.add(index, key, columns, values).map_err(|error| error.in_file(file))?;
+            }
+        }
+        layout.finish()?;
+        rows.features
+            .sort_by(|left, right| (left.row, &left.group).cmp(&(right.row, &right.group)));
+        let numbers = layout.bin_numbers();
+        if numbers.windows(2).any(|pair| pair[0].checked_add(1) != Some(pair[1])) {
+            return Err(Error::data("the bins are not consecutive; keep all columns").in_file(file));
+        }
+        Ok(Self { first_bin: numbers[0], geometry: layout.geometry, ..rows })
+    }
+
+    /// `None` if the track has no row for this feature.
+    pub(super) fn values(&self, feature: usize, track: usize) -> Option<&[f32]> {
+        let start = (*self.features[feature].starts.get(track)?)?;
+        Some(&self.values[start..start + self.bins])
+    }
+
+    /// Each bin's mean over these features, or NaN where none has a value.
+    pub(super) fn means(&self, features: &[usize], track: usize) -> Vec<f32> {
+        let (mut sums, mut counts) = (vec![0.0; self.bins], vec![0.0; self.bins]);
+        for values in features.iter().filter_map(|feature| self.values(*feature, track)) {
+            for ((sum, count), value) in sums.iter_mut().zip(&mut counts).zip(values) {
+                *sum += if value.is_nan() { 0.0 } else { f64::from(*value) };
+                *count += if value.is_nan() { 0.0 } else { 1.0 };
+            }
+        }
+        sums.iter().zip(counts).map(|(sum, count): (&f64, f64)| (sum / count) as f32).collect()
+    }
+
+    pub(super) fn extents(&self) -> Vec<Extent> {
+        self.geometry.as_ref().map_or(Vec::new(), Geometry::extents)
+    }
+
+    fn add(&mut self, index: usize, key: RowKey, columns: Box<[u8]>, values: &[f32]) -> Result<()> {
+        let RowKey { track: label, group, row } = key;
+        let track = self.tracks.iter().position(|known| *known == label).unwrap_or_else(|| {
+            self.tracks.push(label.clone());
+            self.tracks.len() - 1
+        });
+        match self.features.get(index) {
+            None => self.features.push(Feature { columns, group, row, starts: Vec::new() }),
+            Some(known) if known.columns != columns => {
+                let [known, new] = [&known.columns, &columns].map(|it| quote(it));
+                let remedy = "bin all tracks with one annotation, or label each annotation";
+                return Err(Error::data(format!("row {row} is both {known} and {new}; {remedy}")));
+            }
+            Some(_) => {}
+        }
+        let starts = &mut self.features[index].starts;
+        starts.resize(starts.len().max(track + 1), None);
+        if starts[track].replace(self.values.len()).is_some() {
+            let problem = format!("track {} has row {row} twice", quote(&label));
+            return Err(Error::data(problem).with_hint("label each signal, as LABEL=FILE"));
+        }
+        self.values.extend_from_slice(values);
+        Ok(())
+    }
+}
+
+fn parse(chunk: &Chunk) -> Result<Parsed> {
+    let (mut keys, mut values, mut doubles) = (Vec::new(), Vec::new(), Vec::new());
+    let claims = bins::read(chunk, |line| {
+        let Line::Row(row) = line else { return Ok(None) };
+        doubles.clear();
+        cells::read_values(row.cells, &mut doubles)?;
+        if let Some(value) = doubles.iter().find(|value| value.abs() > f32::MAX.into()) {
+            return Err(Error::data(format!("{value:e} is too large to draw; scale the signal")));
+        }
+        values.extend(doubles.iter().map(|value| *value as f32));
+        let columns = &row.leading[..row.leading.len() - row.key.track.len() - 1];
+        keys.push((row.key, columns.into()));
+        Ok(Some(doubles.len()))
+    })?;
+    Ok(Parsed { claims, keys, values })
+}

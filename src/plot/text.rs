@@ -1,0 +1,50 @@
+//! The embedded font, and labels cut to fit.
+
+use std::sync::LazyLock;
+
+use bstr::ByteSlice;
+use ttf_parser::Face;
+
+pub const FAMILY: &str = "DejaVu Sans";
+
+static FACE: LazyLock<Option<Face>> = LazyLock::new(|| Face::parse(font(), 0).ok());
+
+pub fn font() -> &'static [u8] {
+    dejavu::sans::regular()
+}
+
+/// Without what XML forbids or a terminal would obey.
+pub fn printable(label: &[u8]) -> String {
+    let is_unfit = |it: char| it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}');
+    label.chars().map(|it| if is_unfit(it) { ' ' } else { it }).collect()
+}
+
+/// As a share of the font's size. `None` if the font lacks the character.
+pub fn advance(character: char) -> Option<f64> {
+    let face = FACE.as_ref()?;
+    let units = face.glyph_hor_advance(face.glyph_index(character)?)?;
+    Some(f64::from(units) / f64::from(face.units_per_em()))
+}
+
+pub fn width(text: &str, size: f64) -> f64 {
+    text.chars().map(|character| advance(character).unwrap_or(1.0) * size).sum()
+}
+
+/// Breaks after blanks and the marks that join the words of a file's name, or else anywhere.
+pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut rest = text.trim();
+    while !rest.is_empty() {
+        let mut used = 0.0;
+        let overflow = rest.char_indices().find(|(at, character)| {
+            used += advance(*character).unwrap_or(1.0) * size;
+            *at > 0 && used > room && *character != ' '
+        });
+        let end = overflow.map_or(rest.len(), |(at, _)| {
+            rest[..at].rfind([' ', '_', '-', '.', '/']).map_or(at, |mark| mark + 1)
+        });
+        lines.push(rest[..end].trim_end().to_owned());
+        rest = rest[end..].trim_start();
+    }
+    lines
+}
