@@ -19,10 +19,12 @@ from measure import Failure, combine, run, warm_cache
 from peers import (
     THREADS,
     Answer,
+    BamCoverage,
     BedtoolsMap,
     ComputeMatrix,
     GwseqProfile,
     Peer,
+    SamtoolsCount,
     Values,
     read_genes,
     script,
@@ -30,8 +32,6 @@ from peers import (
 
 # We keep single precision, and deepTools prints six decimals.
 TOLERANCE = 1e-5
-# For the bins of a profile in which some rows have their edges one base from ours.
-SHIFTED_EDGE_TOLERANCE = 2e-3
 
 COPIES = 10
 # Peak memory varies a little with how the threads happen to interleave.
@@ -89,6 +89,13 @@ JOBS = {
         "median",
         [BedtoolsMap(radius=2000, bin_size=50, probe_width=50, operation="median")],
     ),
+    "reads": Job(
+        "reads.bam",
+        "-r 2000 -n 40",
+        "mean",
+        "mean",
+        [SamtoolsCount(), BamCoverage(radius=2000, bin_size=50)],
+    ),
 }
 
 
@@ -117,6 +124,8 @@ def require_close(what: str, ours: Values, theirs: Values, tolerance: float | Va
 
 
 def require_agreement(job: Job, label: str, answer: Answer, folder: Path) -> None:
+    if answer.values is None:
+        return
     output = run([job.fused(f"{answer.terms} --matrix ours.bed")], folder).output
     our_profile = numbers(line.split()[1] for line in output.decode().splitlines())
     if answer.values.ndim == 1:
@@ -128,7 +137,7 @@ def require_agreement(job: Job, label: str, answer: Answer, folder: Path) -> Non
     tolerance: float | Values = TOLERANCE
     if answer.excused is not None and our_rows.shape == their_rows.shape:
         our_rows, their_rows = our_rows[~answer.excused], their_rows[~answer.excused]
-        tolerance = np.where(answer.excused.any(axis=0), SHIFTED_EDGE_TOLERANCE, TOLERANCE)
+        tolerance = np.where(answer.excused.any(axis=0), answer.excused_tolerance, TOLERANCE)
     require_close(f"{label}, rows", our_rows, their_rows, TOLERANCE)
     require_close(f"{label}, profile", our_profile, their_profile, tolerance)
 

@@ -38,11 +38,14 @@ class Answer:
     seconds: float
     megabytes: float
     # A row for each gene in annotation order, or from a peer that keeps no rows, the profile.
-    values: Values
+    # None from a yardstick, which only reads the file.
+    values: Values | None
     # The agg-profile options that adopt the peer's rules.
     terms: str = ""
     # Cells that the peer defines otherwise. They are compared only through the profile.
     excused: NDArray[np.bool_] | None = None
+    # For the bins of the profile that have such cells.
+    excused_tolerance: float = 2e-3
 
 
 class Peer(Protocol):
@@ -68,11 +71,12 @@ def script(name: str) -> str:
 class ComputeMatrix:
     options: str
     body: slice | None = None
+    signal: str = "chip.bw"
     label: str = "deepTools `computeMatrix`"
 
     def answer(self, folder: Path) -> Answer:
-        command = f"computeMatrix {self.options} -p {THREADS} -R genes.bed -S chip.bw -o matrix.gz"
-        timed = run([command], folder)
+        files = f"-R genes.bed -S {self.signal} -o matrix.gz"
+        timed = run([f"computeMatrix {self.options} -p {THREADS} {files}"], folder)
         with gzip.open(folder / "matrix.gz", "rt") as matrix:
             next(matrix)  # its options, as JSON
             rows = {row[3]: np.array(row[6:], float) for row in map(str.split, matrix)}
@@ -84,6 +88,40 @@ class ComputeMatrix:
             excused = np.zeros(values.shape, bool)
             excused[[gene.minus for gene in genes], self.body] = True
         return Answer(timed.seconds, max(timed.megabytes), values, excused=excused)
+
+
+@dataclass(frozen=True)
+class BamCoverage:
+    radius: int
+    bin_size: int
+    label: str = "deepTools `bamCoverage`, then `computeMatrix`"
+
+    def answer(self, folder: Path) -> Answer:
+        size = f"-bs {self.bin_size}"
+        timed = run([f"bamCoverage {size} -p {THREADS} -b reads.bam -o reads.bw"], folder)
+        options = f"reference-point -a {self.radius} -b {self.radius} {size}"
+        matrix = ComputeMatrix(options, signal="reads.bw").answer(folder)
+        # It counts reads in tiles of the genome, which are our bins only for a gene that starts
+        # at a tile's edge. For the others it blends two tiles.
+        genes = read_genes(folder / "genes.bed")
+        blended = np.array([gene.five_prime % self.bin_size != 0 for gene in genes])
+        return Answer(
+            timed.seconds + matrix.seconds,
+            max(*timed.megabytes, matrix.megabytes),
+            matrix.values,
+            terms="--value count",
+            excused=np.repeat(blended[:, None], 2 * self.radius // self.bin_size, axis=1),
+            excused_tolerance=2e-2,
+        )
+
+
+@dataclass(frozen=True)
+class SamtoolsCount:
+    label: str = "`samtools view -c`, which only reads the file"
+
+    def answer(self, folder: Path) -> Answer:
+        timed = run([f"samtools view -c -@{THREADS} reads.bam"], folder)
+        return Answer(timed.seconds, max(timed.megabytes), None)
 
 
 @dataclass(frozen=True)

@@ -10,5 +10,8 @@ mod data;
 mod deeptools;
 mod fly;
 mod items;
+mod reads;
+mod reads_errors;
+mod reads_sample;
 mod remote;
 mod remote_servers;
