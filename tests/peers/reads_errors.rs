@@ -133,8 +133,8 @@ fn a_cram_with_sound_checksums_and_unsound_content_causes_no_panic() {
     let checksum = |bytes: &[u8]| libdeflater::crc32(bytes).to_le_bytes();
     let (mut start, mut caught) = (26, 0);
     // After its definition, the file is a run of stretches that each end in their checksum.
-    while let Some(end) =
-        (start + 1..whole.len()).find(|end| whole[*end..].starts_with(&checksum(&whole[start..*end])))
+    while let Some(end) = (start + 1..whole.len())
+        .find(|end| whole[*end..].starts_with(&checksum(&whole[start..*end])))
     {
         for index in start..end {
             let mut changed = whole.clone();

@@ -33,7 +33,7 @@ pub const EXCLUDE_FLAGS: Flag = Flag::new("exclude-flags", "FLAGS", "Leave out r
 );
 pub const FRAGMENTS: Flag =
     Flag::new("fragments", "", "Count a proper pair once, over its whole insert").details(
-        "Other reads are left out. The filters look at the mate with the positive template length.",
+        "Other reads are left out. The filters look at the mate with the positive template length, or at the first mate if both start at one base.",
     );
 pub const EXTEND: Flag =
     Flag::new("extend", "BP", "Lengthen shorter reads and items to this, at their 3' end")

@@ -1,5 +1,6 @@
 //! BAM: groups of blocks, inflated and parsed in place on the threads.
 
+use std::cell::RefCell;
 use std::io::{BufRead, BufReader, Read};
 use std::iter;
 use std::sync::Arc;
@@ -141,9 +142,6 @@ impl Decoder for Bam {
 }
 
 /// `carried` and the content of the groups are together a run of whole records.
-///
-/// A thread cannot know where the first record of its group starts, and parses as if at the first
-/// byte, as it does in what samtools writes. Where that proves wrong, the group is parsed again here.
 fn decode(
     mut carried: Vec<u8>,
     groups: impl Iterator<Item = Result<Group>> + 'static,
@@ -151,31 +149,46 @@ fn decode(
     workers: &Workers,
 ) -> Harvests {
     let (shared, selection) = (Arc::clone(selection), Arc::clone(selection));
-    let mut guesses = workers.map(groups, move |group| {
-        let mut content = Vec::new();
-        group.inflate(&mut content)?;
-        Ok((parse(&content, &shared), content))
-    });
+    let mut guesses = workers.map(groups, move |group| guess(group, &shared));
     let file = Arc::clone(&selection.file);
     let mut next = move || {
-        let (parsed, content) = match guesses.next().transpose()? {
-            Some(guess) if carried.is_empty() => guess,
+        let guess = guesses.next().transpose()?;
+        let is_over = guess.is_none();
+        match guess {
+            Some(Guess::Whole(harvest, _)) if carried.is_empty() => return Ok(Some(harvest)),
+            Some(Guess::Whole(_, group)) => group.append_to(&mut carried)?,
+            Some(Guess::Ragged(mut content)) => carried.append(&mut content),
             None if carried.is_empty() => return Ok(None),
-            guess => {
-                let mut content = std::mem::take(&mut carried);
-                content.extend_from_slice(guess.as_ref().map_or(&[], |(_, more)| more));
-                let parsed = parse(&content, &selection)?;
-                if guess.is_none() && parsed.1 < content.len() {
-                    return Err(cut_off("within a read"));
-                }
-                (Ok(parsed), content)
-            }
-        };
-        let (harvest, used) = parsed?;
-        carried = if used == 0 { content } else { content[used..].to_vec() };
-        Ok(Some(harvest))
+            None => {}
+        }
+        let (harvest, used) = parse(&carried, &selection)?;
+        carried.drain(..used);
+        if is_over && !carried.is_empty() {
+            Err(cut_off("within a read"))
+        } else {
+            Ok(Some(harvest))
+        }
     };
     Box::new(iter::from_fn(move || next().map_err(|error: Error| error.in_file(&file)).transpose()))
+}
+
+/// A thread cannot know where the first record of its group starts. It tries the first byte, which
+/// is right for what samtools writes. Other writers' groups are parsed in order, by the caller.
+enum Guess {
+    /// The content reads as whole records, which they are unless one runs into it from before.
+    Whole(Harvest, Group),
+    Ragged(Vec<u8>),
+}
+
+fn guess(group: Group, selection: &Selection) -> Result<Guess> {
+    thread_local!(static BUFFER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
+    BUFFER.with_borrow_mut(|buffer| {
+        let content = group.inflate(buffer)?;
+        Ok(match parse(content, selection) {
+            Ok((harvest, used)) if used == content.len() => Guess::Whole(harvest, group),
+            _ => Guess::Ragged(content.to_vec()),
+        })
+    })
 }
 
 /// Parses the whole records, and says how many bytes they take.

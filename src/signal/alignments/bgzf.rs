@@ -48,12 +48,18 @@ struct Block {
 
 impl Group {
     /// Adds the wanted content of the blocks to `content`.
-    pub fn inflate(&self, content: &mut Vec<u8>) -> Result<()> {
+    pub fn append_to(&self, content: &mut Vec<u8>) -> Result<()> {
+        content.extend_from_slice(self.inflate(&mut Vec::new())?);
+        Ok(())
+    }
+
+    /// The wanted content of the blocks. A buffer that is used again needs no clearing.
+    pub fn inflate<'a>(&self, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         let mut decompressor = Decompressor::new();
-        let mut end = content.len();
-        content.resize(end + self.length(), 0);
+        let mut end = 0;
+        buffer.resize(self.length().max(buffer.len()), 0);
         for Block { offset, stored, length, kept } in &self.blocks {
-            let room = &mut content[end..end + length];
+            let room = &mut buffer[end..end + length];
             if decompressor.gzip_decompress(&self.stored[stored.clone()], room) != Ok(*length) {
                 return Err(corrupt(format_args!(
                     "the block at byte {offset} fails to inflate to its checksum"
@@ -64,8 +70,7 @@ impl Group {
             }
             end += kept.len();
         }
-        content.truncate(end);
-        Ok(())
+        Ok(&buffer[..end])
     }
 
     fn length(&self) -> usize {
@@ -94,7 +99,7 @@ impl<R: Read> Blocks<R> {
     pub fn inflate_next(&mut self, content: &mut Vec<u8>) -> Result<bool> {
         let mut group = Group::default();
         let has_block = self.add_next(&mut group)?.is_some();
-        group.inflate(content).map(|()| has_block)
+        group.append_to(content).map(|()| has_block)
     }
 
     pub fn into_groups(mut self) -> impl Iterator<Item = Result<Group>> {
@@ -189,7 +194,7 @@ pub fn content_at(
         kept += group.blocks.last().map_or(0, |block| block.kept.len());
     }
     let mut content = Vec::new();
-    group.inflate(&mut content)?;
+    group.append_to(&mut content)?;
     content.truncate(count);
     Ok(content)
 }

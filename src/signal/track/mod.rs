@@ -115,10 +115,11 @@ impl Track {
         };
         let request =
             Request { wanted, value, in_pieces: value == Value::Coverage && settings.extend == 0 };
-        let is_in_order = members.len() == 1
-            && value == Value::Score
-            && settings.shift == 0
-            && settings.extend == 0;
+        let is_in_order = match value {
+            Value::Score => members.len() == 1 && settings.shift == 0 && settings.extend == 0,
+            Value::Coverage => !settings.by_strand,
+            _ => false,
+        };
         let readings = members.into_iter().zip(0..).map(|(member, number)| {
             let shaper = Shaper::new(&member, number, value, &settings);
             let reading = member.signal.read(&request, workers)?;
