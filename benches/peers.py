@@ -111,7 +111,8 @@ class BamCoverage:
             matrix.values,
             terms="--value count",
             excused=np.repeat(blended[:, None], 2 * self.radius // self.bin_size, axis=1),
-            excused_tolerance=2e-2,
+            # Blending moves single reads between bins, which evens out over many genes.
+            excused_tolerance=4 / len(genes) ** 0.5,
         )
 
 
