@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+import orient
 from lengthen import shifted
 from measure import Failure, combine, run, warm_cache
 from peers import (
@@ -201,7 +202,7 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
 
 
 def parse_arguments() -> argparse.Namespace:
-    names = [*JOBS, "longer"]
+    names = [*JOBS, "longer", *orient.JOBS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that workloads.py wrote")
     parser.add_argument("jobs", nargs="*", help=f"any of {', '.join(names)}; default: all")
@@ -226,7 +227,8 @@ def main() -> int:
     cores = sorted(os.sched_getaffinity(0))[:THREADS]
     os.sched_setaffinity(0, cores)
 
-    speed, memory, status = [], [], 0
+    genes = len(read_genes(data / "genes.bed"))
+    speed, memory, reading, status = [], [], [], 0
     for name in arguments.jobs:
         print(f"running {name}", file=sys.stderr)
         with tempfile.TemporaryDirectory(dir=data.parent) as scratch:
@@ -236,18 +238,20 @@ def main() -> int:
             try:
                 if name == "longer":
                     memory += longer(folder)
+                elif name in orient.JOBS:
+                    reading += orient.JOBS[name](genes / orient.GENES, arguments.runs, folder)
                 else:
                     speed += compare(name, arguments.runs, folder)
             except Failure as failure:
                 print(f"{name} FAILED: {failure}", file=sys.stderr)
                 status = 1
 
-    genes = len(read_genes(data / "genes.bed"))
     print(f"{genes:,} genes, {len(cores)} cores; our times are medians of {arguments.runs} runs.")
     header = ["Job", "Peer", "Time", "Memory"]
     header += ["Pipe", "Speed-up", "Memory", "`agg-profile`", "Speed-up", "Memory"]
     print_table(header, speed)
     print_table(["Peak memory", "Signal as it is", f"{COPIES} times as long"], memory)
+    print_table(["Annotations", "Time", "Memory"], reading)
     return status
 
 

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Writes the synthetic genes.bed, signal.bedgraph, probes.sgr and reads.sam beside this script.
+# Writes the synthetic genes.bed, genes.gtf, signal.bedgraph, probes.sgr and reads.sam beside it.
 # Each signal is noise plus a peak just inside each gene's 5' end.
 set -eu
 cd "$(dirname "$0")"
@@ -20,6 +20,29 @@ function enrichment(position,    gene, distance, total) {
     return total
 }
 
+function write_row(chrom, type, start, end, minus, attributes) {
+    print chrom, "synthetic", type, start + 1, end, ".", (minus ? "-" : "+"), ".", attributes > "genes.gtf"
+}
+
+# Three exons of 200 bases. Every third gene has a second transcript, which skips the middle one,
+# and every fifth does not code. The UTRs have 60 bases at the 5-prime end and 120 at the other.
+function write_model(chrom, start, end, minus,    gene, isoform, transcript, exon, from, coding) {
+    coding = named % 5 != 0
+    gene = "gene_id \"gene" named "\"; gene_type \"" (coding ? "protein_coding" : "lncRNA") "\";"
+    write_row(chrom, "gene", start, end, minus, gene)
+    for (isoform = 1; isoform <= 1 + (named % 3 == 0); isoform++) {
+        transcript = gene " transcript_id \"gene" named "." isoform "\";"
+        write_row(chrom, "transcript", start, end, minus, transcript)
+        for (exon = 0; exon < 3; exon += isoform) {
+            from = start + int(exon * (end - start - 200) / 2)
+            write_row(chrom, "exon", from, from + 200, minus, transcript)
+            if (coding)
+                write_row(chrom, "CDS", from + (exon == 0) * (minus ? 120 : 60),
+                    from + 200 - (exon == 2) * (minus ? 60 : 120), minus, transcript)
+        }
+    }
+}
+
 function write_genes(chrom,    gene, start, end, minus) {
     for (gene = 0; gene < genes; gene++) {
         start = 2500 + gene * spacing + int(uniform() * 800)
@@ -28,6 +51,7 @@ function write_genes(chrom,    gene, start, end, minus) {
         summit[gene] = minus ? end - 50 : start + 50
         height[gene] = 4 + 8 * uniform()
         print chrom, start, end, "gene" (++named), 0, (minus ? "-" : "+") > "genes.bed"
+        write_model(chrom, start, end, minus)
     }
 }
 
@@ -60,6 +84,7 @@ BEGIN {
     spacing = 4000
     size = genes * spacing + 4000
     print "# Synthetic genes, written by generate.sh" > "genes.bed"
+    print "# Models of the genes in genes.bed, written by generate.sh" > "genes.gtf"
     print "# Synthetic coverage, written by generate.sh" > "signal.bedgraph"
     print "# Synthetic log ratios of 50-base probes, written by generate.sh" > "probes.sgr"
     print "@HD", "VN:1.6", "SO:coordinate" > "reads.sam"

@@ -1,5 +1,7 @@
 //! The last column of GFF3 (`key=a,b;`) and of GTF (`key "a";`), and the INFO of VCF.
 
+use std::borrow::Cow;
+
 use bstr::ByteSlice;
 use memchr::{memchr, memchr2};
 use smallvec::SmallVec;
@@ -22,9 +24,12 @@ impl<'a> Attributes<'a> {
     pub fn iter(self) -> impl Iterator<Item = Attribute<'a>> {
         let mut rest = self.0;
         std::iter::from_fn(move || {
-            rest = &rest[rest.iter().position(|byte| !b"; ".contains(byte))?..];
-            let (key, after) = rest
-                .split_at(rest.iter().position(|byte| b"=; ".contains(byte)).unwrap_or(rest.len()));
+            rest = &rest[rest.iter().position(|byte| !matches!(byte, b';' | b' '))?..];
+            let (key, after) = rest.split_at(
+                rest.iter()
+                    .position(|byte| matches!(byte, b'=' | b';' | b' '))
+                    .unwrap_or(rest.len()),
+            );
             let after = after.trim_ascii_start();
             let (text, is_gff3) =
                 after.strip_prefix(b"=").map_or((after, false), |text| (text, true));
@@ -33,7 +38,7 @@ impl<'a> Attributes<'a> {
                 .strip_prefix(b"\"")
                 .filter(|_| !is_gff3)
                 .and_then(|inner| memchr(b'"', inner))
-                .unwrap_or(0);
+                .map_or(0, |length| length + 2);
             let end = memchr(b';', &text[quoted..]).map_or(text.len(), |end| quoted + end);
             rest = &text[end..];
             Some(Attribute { key, text: text[..end].trim_ascii(), is_gff3 })
@@ -42,34 +47,34 @@ impl<'a> Attributes<'a> {
 
     /// Every value of a key, which GTF may repeat.
     pub fn values(self, key: &[u8]) -> Values {
-        self.iter()
-            .filter(|attribute| attribute.key == key)
-            .flat_map(|attribute| attribute.values())
-            .collect()
+        self.iter().filter(|attribute| attribute.key == key).flat_map(Attribute::values).collect()
     }
 
     /// The first value of the first of the keys that has one.
     pub fn first_of(self, keys: &[&str]) -> Option<Label> {
         keys.iter().find_map(|key| {
-            self.iter().find(|it| it.key == key.as_bytes())?.values().into_iter().next()
+            let value = self.iter().find(|it| it.key == key.as_bytes())?.texts().next()?;
+            Some(Label::from_slice(&value))
         })
     }
 }
 
-impl Attribute<'_> {
-    pub fn values(&self) -> Values {
+impl<'a> Attribute<'a> {
+    pub fn values(self) -> Values {
+        self.texts().map(|text| Label::from_slice(&text)).collect()
+    }
+
+    /// The values, borrowed where they can be, since each of millions of rows has some.
+    pub fn texts(self) -> impl Iterator<Item = Cow<'a, [u8]>> {
         let mut text = self.text;
         // A spreadsheet doubles the quotes.
         while let [b'"', inner @ .., b'"'] = text {
             text = inner;
         }
-        match text {
-            [] => Values::new(),
-            _ if self.is_gff3 && memchr2(b',', b'%', text).is_some() => {
-                text.split_str(",").map(unescape).collect()
-            }
-            _ => Values::from_buf([Label::from_slice(text)]),
-        }
+        let is_encoded = self.is_gff3 && memchr2(b',', b'%', text).is_some();
+        let decoded = is_encoded.then(|| text.split(|byte| *byte == b',').map(unescape));
+        let plain = (!is_encoded && !text.is_empty()).then_some(Cow::Borrowed(text));
+        plain.into_iter().chain(decoded.into_iter().flatten().map(|it| Cow::Owned(it.into_vec())))
     }
 }
 
@@ -101,9 +106,9 @@ mod tests {
 
     #[test]
     fn gtf_values_keep_their_semicolons_commas_and_percent_signs() {
-        let attributes = r#"note "a; tag b,5%41"; tag "x"; level 2;tag y"#;
+        let attributes = r#"note "a; tag b,5%41"; tag "x;"; level 2;tag y"#;
         assert_eq!(values(attributes, "note"), ["a; tag b,5%41"]);
-        assert_eq!(values(attributes, "tag"), ["x", "y"]);
+        assert_eq!(values(attributes, "tag"), ["x;", "y"]);
     }
 
     #[test]

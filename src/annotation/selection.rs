@@ -6,6 +6,7 @@ use bstr::ByteSlice;
 
 use super::Settings;
 use super::attributes::Values;
+use super::transcript::Subfeature;
 use crate::input::cell;
 use crate::input::fields::Delimiter;
 use crate::input::lines::{Chunks, LONGEST_LINE, check_failure};
@@ -218,7 +219,10 @@ impl<'a> Selector<'a> {
                 quote(first)
             ));
         }
-        let subfeature = self.settings.subfeature.map_or("", Choice::name);
+        let subfeature = match self.settings.subfeature {
+            Some(Subfeature::Messenger) => "cds",
+            subfeature => subfeature.map_or("", Choice::name),
+        };
         match (self.kept, self.without_subfeature) {
             (0, 0) => {
                 return Err(Error::data(

@@ -8,6 +8,8 @@ use crate::support::error::{Error, Result, quote};
 
 /// The minus sign, en dash and em dash of UTF-8, then the two dashes of Windows code pages.
 const DASHES: [&[u8]; 5] = [b"\xe2\x88\x92", b"\xe2\x80\x93", b"\xe2\x80\x94", b"\x96", b"\x97"];
+/// The no-break space and the narrow one of UTF-8, then that of Windows code pages.
+const SPACES: [&[u8]; 3] = [b"\xc2\xa0", b"\xe2\x80\xaf", b"\xa0"];
 const MISSING: [&[u8]; 8] = [b"", b".", b"NA", b"nan", b"-nan", b"N/A", b"#N/A", b"null"];
 
 /// The plain digits that `text` starts with, and the bytes they take. It stops after twelve,
@@ -25,12 +27,9 @@ pub fn coordinate(field: &[u8], role: &str) -> Result<Position> {
     {
         return Ok(number);
     }
-    let number = match is_grouped(field, b',') {
-        true => fast_float2::parse::<f64, _>(field.replace(",", "")),
-        false => fast_float2::parse(field),
-    };
+    let number = fast_float2::parse::<f64, _>(ungrouped(field).as_deref().unwrap_or(field));
     let problem = match number {
-        _ if is_grouped(field, b'.') && field.ends_with(b".000") => {
+        _ if is_grouped(field, b'.') => {
             "may or may not have a thousands separator; write it as plain digits"
         }
         Ok(number) if number < 0.0 => "is negative; coordinates count from 0",
@@ -55,6 +54,9 @@ pub fn score(field: &[u8]) -> Result<f64> {
             "has a comma that may mark decimals or thousands; write decimals with a point"
         }
         Some(value) => return Ok(value),
+        None if value::parse(&field.replace(",", "")).is_some() => {
+            "seems to have thousands separators; write it without them"
+        }
         None if is_number(field) => "is infinite or beyond 1e100; remove it, or write NA",
         None => "is not a number; correct it, or write NA for a missing one",
     };
@@ -67,7 +69,7 @@ pub fn is_missing(field: &[u8]) -> bool {
 
 /// Whether the field is meant as a number, even one that [`score`] or [`coordinate`] refuses.
 pub fn is_number(field: &[u8]) -> bool {
-    is_grouped(field, b',')
+    ungrouped(field).is_some()
         || fast_float2::parse::<f64, _>(plain_number(field)).is_ok_and(|number| !number.is_nan())
 }
 
@@ -120,6 +122,10 @@ pub fn chromosome(field: &[u8]) -> Result<Label> {
     if field.is_empty() {
         return Err(Error::data("the chromosome's name is empty; fill it in, or remove the row"));
     }
+    if field.starts_with(b"#") || field.eq_ignore_ascii_case(b"total") {
+        let problem = format!("{} is not a chromosome; correct or remove the row", quote(field));
+        return Err(Error::data(problem));
+    }
     Ok(label(field))
 }
 
@@ -128,7 +134,7 @@ pub fn label(field: &[u8]) -> Label {
     if field.is_empty() {
         return Label::from_slice(b".");
     }
-    if field.find_byteset(b"\t\n\r\"").is_none() {
+    if !field.iter().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r' | b'"')) {
         return Label::from_slice(field);
     }
     let escapes = [("\t", "\\t"), ("\n", "\\n"), ("\r", "\\r"), ("\"\"", "\"")];
@@ -147,6 +153,14 @@ fn without_sign(field: &[u8]) -> &[u8] {
 fn plain_number(field: &[u8]) -> Vec<u8> {
     let signed = after_minus(field).map_or(field.to_vec(), |rest| [b"-", rest].concat());
     signed.replace(",", ".")
+}
+
+/// The digits of `1,234,567`, or of `1 234 567` with any of the spaces that locales use.
+fn ungrouped(field: &[u8]) -> Option<Vec<u8>> {
+    field.first().filter(|first| first.is_ascii_digit())?;
+    let field = SPACES.iter().fold(field.to_vec(), |field, space| field.replace(space, " "));
+    let separator = [b',', b' '].into_iter().find(|separator| is_grouped(&field, *separator))?;
+    Some(field.replace([separator], ""))
 }
 
 /// Whether the digits stand in groups of three, as in `1,234,567`.

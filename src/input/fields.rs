@@ -1,6 +1,6 @@
 //! One line into fields, without their padding and quotes.
 
-use memchr::{memchr, memchr2};
+use memchr::{memchr, memchr_iter, memchr2};
 use smallvec::SmallVec;
 
 pub type Fields<'a> = SmallVec<[&'a [u8]; 16]>;
@@ -68,6 +68,11 @@ impl<'a> Prefix<'a> {
 /// The number of fields, less empty ones at the end.
 pub fn width(fields: &[&[u8]]) -> usize {
     fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
+}
+
+/// As each half has of a row that a line break in a quoted cell cuts in two.
+pub fn has_odd_quote(text: &[u8]) -> bool {
+    memchr_iter(b'"', text).count() % 2 == 1
 }
 
 /// How far a quoted field at the start of `text` reaches. A quote that never closes is plain text.

@@ -11,6 +11,7 @@ pub mod lines;
 pub mod location;
 pub mod random;
 mod remote;
+mod sequences;
 pub mod source;
 pub mod table;
 mod utf16;

@@ -7,6 +7,9 @@
 //!                    5'                                     3'
 //!          | -2 | -1 |  0 |     1     |     2     |  3 |  4 |  5 |  6 |
 //!           upstream  unscaled      scaled         unscaled  downstream
+//!
+//!          | -2 | -1 |   0   |  1  |  2  |  3  |    4    |  5 |  6 |
+//!           upstream   5' UTR    CDS, the body    3' UTR  downstream
 //! ```
 //!
 //! Edges are rounded toward the end they are measured from, never toward the chromosome's

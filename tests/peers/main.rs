@@ -9,6 +9,7 @@ mod bioperl;
 mod data;
 mod deeptools;
 mod fly;
+mod gene_models;
 mod items;
 mod reads;
 mod reads_errors;

@@ -61,6 +61,7 @@ impl Layout {
     pub fn add(
         &self,
         fields: &[&[u8]],
+        header: &[&[u8]],
         hierarchy: &mut Hierarchy,
         selector: &mut Selector,
     ) -> Result<()> {
@@ -85,13 +86,8 @@ impl Layout {
             .filter(|name| !cell::is_missing(name));
 
         let lookup = |key: &str| {
-            let named = column_named(key, &[], COLUMN_NAMES).map(|index| {
-                if key.starts_with(|it: char| it.is_ascii_digit()) {
-                    index
-                } else {
-                    index + self.offset
-                }
-            });
+            let standard = || Some(column_named(key, &[], COLUMN_NAMES)? + self.offset);
+            let named = column_named(key, header, &[]).or_else(standard);
             let index = if key == "gene_name" || key == "geneName" { self.gene } else { named };
             index
                 .and_then(|index| fields.get(index))
@@ -113,7 +109,7 @@ impl Layout {
         };
         // In a table that names no genes, each transcript is its own.
         let (gene, is_new) = match gene_name {
-            Some(gene_name) => hierarchy.mention(Namespace::Gene, gene_name.into(), &place),
+            Some(gene_name) => hierarchy.mention(Namespace::Gene, gene_name, &place),
             None => (hierarchy.declare(Namespace::Gene, None, &place), true),
         };
         if is_new {

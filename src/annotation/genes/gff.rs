@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 
+use smallvec::SmallVec;
+
 use super::hierarchy::{Description, Hierarchy, Index, Namespace, Place};
 use super::kind;
 use crate::annotation::Columns;
-use crate::annotation::attributes::{Attributes, Values, unescape};
+use crate::annotation::attributes::{Attributes, unescape};
 use crate::annotation::rows::column_named;
 use crate::annotation::selection::Selector;
 use crate::input::cell;
@@ -17,7 +19,7 @@ const COLUMN_NAMES: &[&str] =
 /// What names a feature, best first.
 const GENE_NAMES: &[&str] = &["Name", "gene_name", "ID", "gene_id"];
 const TRANSCRIPT_NAMES: &[&str] = &["Name", "ID", "transcript_id", "gene_id"];
-const OTHER_NAMES: &[&str] = &["Alias", "gene_name", "transcript_name"];
+const OTHER_NAMES: &[&str] = &["Alias", "gene_name", "transcript_name", "gene", "locus_tag"];
 
 struct Row<'a> {
     fields: &'a [&'a [u8]],
@@ -35,22 +37,34 @@ pub fn add(fields: &[&[u8]], hierarchy: &mut Hierarchy, selector: &mut Selector)
         pieces => Cow::Owned(pieces.unwrap_or_default().join(&b' ')),
     };
     let row = Row { fields, attributes: Attributes(&text) };
-    let (kind, links) = (fields[2], Links::of(row.attributes));
+    let mut links = Links::of(row.attributes);
     let is_gtf = links.id.is_none() && links.parents.is_empty();
-    let (is_gene, part) = (kind::is_gene(kind), kind::part(kind));
-    let is_transcript = is_gtf && kind::is_transcript(kind) && links.transcript.is_some();
+    let has_gene = !links.parents.is_empty()
+        || is_gtf && links.transcript.is_some() && links.transcript != links.gene;
+    // FlyBase has this under the row of the gene, which must not count twice.
+    let kind = match fields[2] {
+        b"pseudogene" if has_gene => b"pseudogenic_transcript",
+        kind => kind,
+    };
+    let (is_gene, is_transcript, part) =
+        (kind::is_gene(kind), kind::is_transcript(kind), kind::part(kind));
+    if let Some(id) = row.bare_id().filter(|_| is_gene || is_transcript) {
+        *(if is_gene { &mut links.gene } else { &mut links.transcript }) = Some(id.into());
+    }
+    if let (true, Some(id), Some(gene)) = (is_gtf, &mut links.transcript, &links.gene)
+        && hierarchy.is_of_another_gene(id, gene, &place.chromosome)
+    {
+        *id = [&id[..], gene].join(&0).into();
+    }
 
-    let mut parents: smallvec::SmallVec<[Index; 2]> = links
-        .parents
-        .into_iter()
-        .map(|id| hierarchy.mention(Namespace::Any, id, &place).0)
-        .collect();
+    let parents = links.parents.iter().map(|id| hierarchy.mention(Namespace::Any, id, &place).0);
+    let mut parents: SmallVec<[Index; 2]> = parents.collect();
     let implied = [
         (Namespace::Gene, &links.gene, &b"gene"[..], is_gene),
         (Namespace::Transcript, &links.transcript, b"transcript", is_gene || is_transcript),
     ];
     for (namespace, id, kind, is_own_row) in implied {
-        if let Some(id) = id.clone().filter(|_| is_gtf && !is_own_row) {
+        if let Some(id) = id.as_ref().filter(|_| is_gtf && !is_own_row) {
             let (index, is_new) = hierarchy.mention(namespace, id, &place);
             if is_new {
                 hierarchy.nodes[index].is_gene = namespace == Namespace::Gene;
@@ -70,9 +84,10 @@ pub fn add(fields: &[&[u8]], hierarchy: &mut Hierarchy, selector: &mut Selector)
         false => (Namespace::Any, links.id.filter(|_| part.is_none())),
     };
     if description.is_some() || id.is_some() {
-        let index = hierarchy.declare(namespace, id, &place);
-        (hierarchy.nodes[index].is_gene, hierarchy.nodes[index].description) =
-            (is_gene, description);
+        let index = hierarchy.declare(namespace, id.as_deref(), &place);
+        let node = &mut hierarchy.nodes[index];
+        (node.is_gene, node.is_transcript) = (is_gene, is_transcript);
+        node.description = description;
         match part {
             Some(part) => hierarchy.add_part(index, part, place.span),
             None => parents.into_iter().for_each(|parent| hierarchy.link(index, parent)),
@@ -81,28 +96,31 @@ pub fn add(fields: &[&[u8]], hierarchy: &mut Hierarchy, selector: &mut Selector)
     Ok(())
 }
 
+type Id<'a> = Cow<'a, [u8]>;
+
 #[derive(Default)]
-struct Links {
-    id: Option<Label>,
-    parents: Values,
-    gene: Option<Label>,
-    transcript: Option<Label>,
+struct Links<'a> {
+    id: Option<Id<'a>>,
+    parents: SmallVec<[Id<'a>; 1]>,
+    gene: Option<Id<'a>>,
+    transcript: Option<Id<'a>>,
 }
 
-impl Links {
-    fn of(attributes: Attributes) -> Self {
+impl<'a> Links<'a> {
+    fn of(attributes: Attributes<'a>) -> Self {
         let mut links = Self::default();
         for attribute in attributes.iter() {
+            let is_gff3 = attribute.is_gff3;
             match attribute.key {
-                b"ID" if attribute.is_gff3 => links.id = attribute.values().into_iter().next(),
-                b"Parent" if attribute.is_gff3 => links.parents.extend(attribute.values()),
-                b"gene_id" => links.gene = attribute.values().into_iter().next(),
-                b"transcript_id" => links.transcript = attribute.values().into_iter().next(),
+                b"ID" if is_gff3 => links.id = attribute.texts().next(),
+                b"Parent" if is_gff3 => links.parents.extend(attribute.texts()),
+                b"gene_id" => links.gene = attribute.texts().next(),
+                b"transcript_id" => links.transcript = attribute.texts().next(),
                 _ => continue,
             }
             // These come first, and the hundreds of bytes after them need no look.
             if links.id.is_some() && !links.parents.is_empty()
-                || !attribute.is_gff3 && links.gene.is_some() && links.transcript.is_some()
+                || !is_gff3 && links.gene.is_some() && links.transcript.is_some()
             {
                 break;
             }
@@ -112,6 +130,13 @@ impl Links {
 }
 
 impl Row<'_> {
+    /// AUGUSTUS writes only `g1` for a gene, and `g1.t1` for its transcript.
+    fn bare_id(&self) -> Option<&[u8]> {
+        let text = self.attributes.0;
+        let is_word = text.iter().all(|byte| !matches!(byte, b' ' | b'=' | b';'));
+        (is_word && !cell::is_missing(text)).then_some(text)
+    }
+
     /// The row as a feature of some type, if that is a chosen one.
     fn describe(&self, kind: &[u8], selector: &mut Selector) -> Option<Box<Description>> {
         selector.notice_type(kind, self.fields[1]);
@@ -121,6 +146,7 @@ impl Row<'_> {
             keys.iter()
                 .chain(OTHER_NAMES)
                 .flat_map(|key| self.attributes.values(key.as_bytes()))
+                .chain(self.bare_id().map(Label::from_slice))
                 .collect()
         };
         let lookup = |key: &str| {
@@ -133,11 +159,12 @@ impl Row<'_> {
             }
             values
         };
+        let name = self.attributes.first_of(keys).or_else(|| self.bare_id().map(Label::from_slice));
         let is_own_row = kind == self.fields[2];
         let score = Some(self.fields[5]).filter(|score| is_own_row && !cell::is_missing(score));
         Some(Box::new(Description {
             chosen,
-            name: cell::label(&self.attributes.first_of(keys).unwrap_or_default()),
+            name: cell::label(&name.unwrap_or_default()),
             score: cell::label(score.unwrap_or(b"0")),
             group: selector.judge(names, lookup),
         }))

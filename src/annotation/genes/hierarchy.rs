@@ -44,10 +44,13 @@ pub struct Node {
     /// It has a row of its own. Otherwise its place is that of the rows which name it.
     pub is_declared: bool,
     pub is_gene: bool,
-    pub has_coding: bool,
+    pub is_transcript: bool,
     pub description: Option<Box<Description>>,
     pub parents: SmallVec<[Index; 2]>,
-    pub parts: Vec<(Part, Span)>,
+    /// In any order. Whatever codes or is a UTR is exon too, which serves files that list no exons.
+    pub exons: Vec<Span>,
+    /// From the first coding base to the last.
+    pub coding: Span,
 }
 
 type Key = (Namespace, Label, Label);
@@ -68,32 +71,48 @@ impl Hierarchy {
     }
 
     /// The node that a row at `place` names as its parent, and whether it is new.
-    pub fn mention(&mut self, namespace: Namespace, id: Label, place: &Place) -> (Index, bool) {
-        let key = (namespace, place.chromosome.clone(), id);
-        let recent = &mut self.recent[namespace as usize];
+    pub fn mention(&mut self, namespace: Namespace, id: &[u8], place: &Place) -> (Index, bool) {
         let fresh = self.nodes.len();
-        let index = match recent {
-            Some((known, index)) if *known == key => *index,
-            _ => recent.insert((key.clone(), *self.indices.entry(key).or_insert(fresh))).1,
-        };
+        let index = self.find_recent(namespace, id, &place.chromosome).unwrap_or_else(|| {
+            let key = (namespace, place.chromosome.clone(), Label::from_slice(id));
+            let index = *self.indices.entry(key.clone()).or_insert(fresh);
+            self.recent[namespace as usize] = Some((key, index));
+            index
+        });
         if index == fresh {
             self.add(place, false);
         }
         let Node { place: Place { span, .. }, is_declared, .. } = &mut self.nodes[index];
         if !*is_declared {
-            *span = span.start.min(place.span.start)..span.end.max(place.span.end);
+            *span = hull(span, &place.span);
         }
         (index, index == fresh)
     }
 
+    /// Whether a transcript's id is taken. NCBI gives the transcripts of many genes the same one.
+    pub fn is_of_another_gene(&self, transcript: &[u8], gene: &[u8], chromosome: &[u8]) -> bool {
+        let find = |namespace, id: &[u8]| {
+            self.find_recent(namespace, id, chromosome)
+                .or_else(|| self.indices.get(&(namespace, chromosome.into(), id.into())).copied())
+        };
+        find(Namespace::Transcript, transcript)
+            .and_then(|transcript| self.nodes[transcript].parents.first())
+            .is_some_and(|owner| Some(*owner) != find(Namespace::Gene, gene))
+    }
+
+    fn find_recent(&self, namespace: Namespace, id: &[u8], chromosome: &[u8]) -> Option<Index> {
+        let (key, index) = self.recent[namespace as usize].as_ref()?;
+        (*key.2 == *id && *key.1 == *chromosome).then_some(*index)
+    }
+
     /// The node of a row itself. A second row with one id is a second feature, and takes the
     /// children that follow.
-    pub fn declare(&mut self, namespace: Namespace, id: Option<Label>, place: &Place) -> Index {
+    pub fn declare(&mut self, namespace: Namespace, id: Option<&[u8]>, place: &Place) -> Index {
         let Some(id) = id else { return self.add(place, true) };
-        let (index, _) = self.mention(namespace, id.clone(), place);
+        let (index, _) = self.mention(namespace, id, place);
         if self.nodes[index].is_declared {
             self.recent[namespace as usize] = None;
-            self.indices.insert((namespace, place.chromosome.clone(), id), self.nodes.len());
+            self.indices.insert((namespace, place.chromosome.clone(), id.into()), self.nodes.len());
             return self.add(place, true);
         }
         (self.nodes[index].place, self.nodes[index].is_declared) = (place.clone(), true);
@@ -108,10 +127,15 @@ impl Hierarchy {
     }
 
     pub fn add_part(&mut self, parent: Index, part: Part, span: Span) {
-        let node = &mut self.nodes[parent];
-        node.has_coding |= part == Part::Coding;
-        if self.keeps_parts {
-            node.parts.push((part, span));
+        let Node { exons, coding, .. } = &mut self.nodes[parent];
+        if part == Part::Coding {
+            *coding = if coding.is_empty() { span.clone() } else { hull(coding, &span) };
+        }
+        match exons.last_mut() {
+            Some(last) if span.start <= last.end && last.start <= span.end => {
+                *last = hull(last, &span);
+            }
+            _ => exons.extend(self.keeps_parts.then_some(span)),
         }
     }
 
@@ -120,11 +144,16 @@ impl Hierarchy {
             place: place.clone(),
             is_declared,
             is_gene: false,
-            has_coding: false,
+            is_transcript: false,
             description: None,
             parents: SmallVec::new(),
-            parts: Vec::new(),
+            exons: Vec::new(),
+            coding: Span::default(),
         });
         self.nodes.len() - 1
     }
+}
+
+fn hull(one: &Span, other: &Span) -> Span {
+    one.start.min(other.start)..one.end.max(other.end)
 }

@@ -5,21 +5,21 @@ use crate::annotation::selection::TypeChoice;
 /// A row that is a piece of its parent.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
+    /// A UTR too.
     Exon,
     /// GTF leaves the stop codon out of the CDS, and every other format has it in.
     Coding,
-    Untranslated,
 }
 
 const PARTS: &[(&str, Part)] = &[
     ("exon", Part::Exon),
     ("CDS", Part::Coding),
     ("stop_codon", Part::Coding),
-    ("UTR", Part::Untranslated),
-    ("five_prime_UTR", Part::Untranslated),
-    ("three_prime_UTR", Part::Untranslated),
-    ("5UTR", Part::Untranslated),
-    ("3UTR", Part::Untranslated),
+    ("UTR", Part::Exon),
+    ("five_prime_UTR", Part::Exon),
+    ("three_prime_UTR", Part::Exon),
+    ("5UTR", Part::Exon),
+    ("3UTR", Part::Exon),
     ("noncoding_exon", Part::Exon),
     ("pseudogenic_exon", Part::Exon),
 ];

@@ -9,6 +9,7 @@ pub mod kind;
 mod resolve;
 
 use self::hierarchy::Hierarchy;
+use super::rows::chromosome_column;
 use super::selection::Selector;
 use super::{Columns, Entry, Format, Settings};
 use crate::input::table::Table;
@@ -32,8 +33,12 @@ impl Layout {
                 Some(Self::GenePred(genepred::Layout::detect(&rows).ok_or_else(refuse)?))
             }
             Some(_) => None,
-            None if rows.first().is_some_and(|row| Columns::fits_gff(row)) => Some(Self::Gff),
-            None => genepred::Layout::detect(&rows).map(Self::GenePred),
+            None => genepred::Layout::detect(&rows).map(Self::GenePred).or_else(|| {
+                // Most rows, so that a damaged first one is reported for what it is.
+                let fitting = rows.iter().filter(|row| Columns::fits_gff(row)).count();
+                let is_table = chromosome_column(table).is_some_and(|index| index > 0);
+                (2 * fitting >= rows.len() && !is_table).then_some(Self::Gff)
+            }),
         };
         if layout.is_some() && settings.is_one_based.is_some() {
             return Err(Error::usage("its format fixes how coordinates count; drop --starts-from"));
@@ -50,22 +55,18 @@ pub fn read(
 ) -> Result<()> {
     let (file, dialect) = (table.file.clone(), table.dialect.clone());
     let mut hierarchy = Hierarchy::new(selector.settings);
-    let mut has_reached_sequences = false;
-    // The sequences are read to their end too, so that a cut-off file is noticed.
+    let header = dialect.header();
     for chunk in table.into_chunks() {
         let chunk = chunk?;
         for (number, line) in chunk.lines() {
-            has_reached_sequences |= line.starts_with(b"##FASTA") || line.starts_with(b">");
             let mut read_line = || match (dialect.row(number, line)?, &layout) {
                 (Some(fields), Layout::Gff) => gff::add(&fields, &mut hierarchy, selector),
                 (Some(fields), Layout::GenePred(layout)) => {
-                    layout.add(&fields, &mut hierarchy, selector)
+                    layout.add(&fields, &header, &mut hierarchy, selector)
                 }
                 (None, _) => Ok(()),
             };
-            if !has_reached_sequences {
-                read_line().map_err(|error| error.at_line(&file, number))?;
-            }
+            read_line().map_err(|error| error.at_line(&file, number))?;
         }
     }
     resolve::features(hierarchy, selector, take).map_err(|error| error.in_file(&file))

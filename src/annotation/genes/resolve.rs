@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use super::hierarchy::{Description, Hierarchy, Index, Node, Place};
-use super::kind::{Chosen, Part};
+use super::kind::Chosen;
 use crate::annotation::selection::Selector;
 use crate::annotation::transcript::{Subfeature, Transcript, narrow};
 use crate::annotation::{Entry, Summit};
+use crate::model::Position;
 use crate::model::feature::Feature;
 use crate::model::regions::merge;
-use crate::model::{Position, Span};
 use crate::support::error::{Error, Result};
 
 const MOST_LEVELS: usize = 100;
@@ -40,14 +40,13 @@ pub fn features(
     let family = Family::new(&hierarchy.nodes)?;
     let (subfeature, longest_only) =
         (selector.settings.subfeature, selector.settings.longest_transcript);
-    let measure = subfeature.unwrap_or(Subfeature::Exon);
     let mut candidates = family.candidates(&mut selector.of_chosen_type);
     if longest_only {
-        family.keep_longest_of_each_gene(&mut candidates, measure);
+        family.keep_longest_of_each_gene(&mut candidates, subfeature);
     }
     for Candidate { node, row, mut place, description, roots } in candidates {
         let mut members = if subfeature.is_some() || longest_only {
-            family.with_parts(roots)
+            family.transcripts_under(roots)
         } else {
             Vec::new()
         };
@@ -56,7 +55,7 @@ pub fn features(
             && let Some(longest) = members
                 .iter()
                 .copied()
-                .min_by_key(|index| (Reverse(family.transcript(*index).length(measure)), *index))
+                .min_by_key(|index| (Reverse(family.length(*index, subfeature)), *index))
         {
             if longest != node {
                 place = family.nodes[longest].place.clone();
@@ -114,7 +113,7 @@ impl<'a> Family<'a> {
     fn candidates(&self, rows: &mut u64) -> Vec<Candidate<'a>> {
         let mut candidates = Vec::new();
         for (index, node) in self.nodes.iter().enumerate() {
-            let is_chosen = |it: &&Description| it.chosen == Chosen::Yes || node.has_coding;
+            let is_chosen = |it: &&Description| it.chosen == Chosen::Yes || !node.coding.is_empty();
             let Some(description) = node.description.as_deref().filter(is_chosen) else { continue };
             for (place, roots) in self.copies(index) {
                 *rows += 1;
@@ -162,7 +161,11 @@ impl<'a> Family<'a> {
     }
 
     /// Among chosen transcripts. A chosen gene has its own turn later.
-    fn keep_longest_of_each_gene(&self, candidates: &mut Vec<Candidate>, measure: Subfeature) {
+    fn keep_longest_of_each_gene(
+        &self,
+        candidates: &mut Vec<Candidate>,
+        measure: Option<Subfeature>,
+    ) {
         let mut gene_of = HashMap::new();
         for gene in (0..self.nodes.len()).filter(|index| self.nodes[*index].is_gene) {
             for (copy, (_, roots)) in self.copies(gene).into_iter().enumerate() {
@@ -174,8 +177,7 @@ impl<'a> Family<'a> {
         let mut best = HashMap::new();
         for candidate in candidates.iter() {
             if let Some(gene) = gene_of.get(&candidate.node) {
-                let rank =
-                    (self.transcript(candidate.node).length(measure), Reverse(candidate.row));
+                let rank = (self.length(candidate.node, measure), Reverse(candidate.row));
                 best.entry(*gene).and_modify(|known| *known = rank.max(*known)).or_insert(rank);
             }
         }
@@ -184,26 +186,32 @@ impl<'a> Family<'a> {
         });
     }
 
-    /// The roots and their descendants that have pieces.
-    fn with_parts(&self, mut stack: Vec<Index>) -> Vec<Index> {
+    /// With no subfeature, that of its exons, or its whole span if it lists none.
+    fn length(&self, index: Index, subfeature: Option<Subfeature>) -> Position {
+        let Node { exons, place, .. } = &self.nodes[index];
+        match subfeature {
+            None if exons.is_empty() => place.span.end - place.span.start,
+            _ => self.transcript(index).length(subfeature.unwrap_or(Subfeature::Exon)),
+        }
+    }
+
+    /// The roots and their descendants that are transcripts, or have pieces like one.
+    fn transcripts_under(&self, mut stack: Vec<Index>) -> Vec<Index> {
         let (mut seen, mut found) = (HashSet::new(), Vec::new());
         while let Some(index) = stack.pop() {
             if seen.insert(index) {
                 stack.extend(&self.children[index]);
-                found.extend((!self.nodes[index].parts.is_empty()).then_some(index));
+                let node = &self.nodes[index];
+                found.extend((node.is_transcript || !node.exons.is_empty()).then_some(index));
             }
         }
         found
     }
 
-    /// Whatever codes or is a UTR is exon too, which serves files that list no exons.
     fn transcript(&self, index: Index) -> Transcript {
-        let Node { parts, place, .. } = &self.nodes[index];
-        let mut exons: Vec<Span> = parts.iter().map(|(_, span)| span.clone()).collect();
+        let node = &self.nodes[index];
+        let mut exons = node.exons.clone();
         merge(&mut exons);
-        let coding =
-            parts.iter().filter(|(part, _)| *part == Part::Coding).map(|(_, span)| span.clone());
-        let coding = coding.reduce(|all, next| all.start.min(next.start)..all.end.max(next.end));
-        Transcript { strand: place.strand, exons, coding: coding.unwrap_or_default() }
+        Transcript { strand: node.place.strand, exons, coding: node.coding.clone() }
     }
 }

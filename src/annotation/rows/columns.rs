@@ -1,9 +1,11 @@
 //! An annotation with one feature per row: which column holds what.
 
 use super::column_named;
+use crate::annotation::attributes::Attributes;
 use crate::annotation::transcript::{Transcript, listed_exons};
 use crate::annotation::{Entry, Summit};
 use crate::input::cell;
+use crate::input::fields::has_odd_quote;
 use crate::model::feature::{Feature, Strand};
 use crate::model::{Label, Position, Span};
 use crate::stream::features;
@@ -19,7 +21,8 @@ pub enum End {
     Column(usize),
     #[default]
     OneBase,
-    /// As many bases as this column has letters, as a reference allele does.
+    /// As many bases as this column has letters, as a reference allele does, unless an attribute
+    /// gives the `END`.
     Letters(usize),
     /// The chromosome's column holds `chr:start-end`.
     InLocus,
@@ -44,6 +47,8 @@ pub struct Columns {
     pub has_structure: bool,
     /// Both ends count from 1, and both belong to the feature.
     pub is_one_based: bool,
+    /// The headings leave that in doubt, so the user is told.
+    pub is_guessed: bool,
     /// The row, group, anchor and blocks of our own stream follow.
     pub is_stream: bool,
     /// A strand in any other of its usual columns would be lost, and so is an error.
@@ -71,7 +76,16 @@ impl Columns {
             }
             End::OneBase => (chromosome, over(1)?, None),
             End::Letters(index) => {
-                (chromosome, over(required(fields, index, "allele")?.len())?, None)
+                let (start, end) = over(required(fields, index, "allele")?.len())?;
+                let attributes = self.attributes.and_then(|index| fields.get(index));
+                let stated = attributes.and_then(|text| Attributes(text).first_of(&["END"]));
+                let stated = stated.filter(|end| !cell::is_missing(end));
+                let stated = stated.map(|end| cell::coordinate(&end, "END")).transpose()?;
+                // The END of a translocation lies on another chromosome.
+                let is_elsewhere = attributes
+                    .and_then(|text| Attributes(text).first_of(&["CHR2"]))
+                    .is_some_and(|other| *other != *chromosome);
+                (chromosome, (start, end.max(stated.filter(|_| !is_elsewhere).unwrap_or(0))), None)
             }
             End::InLocus => {
                 let refuse = || {
@@ -125,7 +139,7 @@ impl Columns {
         let span = feature.start..feature.end;
         let exons = match *fields {
             _ if !self.has_structure => return Ok(None),
-            [_, _, _, _, _, _, _, _, _, count, sizes, starts, ..] => {
+            [_, _, _, _, _, _, _, _, _, count, sizes, starts, ..] if !count.is_empty() => {
                 listed_exons(&span, [count, sizes, starts], |size, start| {
                     span.start + start..span.start + start + size
                 })?
@@ -133,11 +147,11 @@ impl Columns {
             _ => Vec::from([span]),
         };
         let thick = |index, role| cell::coordinate(required(fields, index, role)?, role);
-        Ok(Some(Transcript {
-            strand: feature.strand,
-            exons,
-            coding: thick(6, "thickStart")?..thick(7, "thickEnd")?,
-        }))
+        let coding = match fields.get(6) {
+            Some(start) if cell::is_missing(start) => 0..0,
+            _ => thick(6, "thickStart")?..thick(7, "thickEnd")?,
+        };
+        Ok(Some(Transcript { strand: feature.strand, exons, coding }))
     }
 
     fn confirm_unstranded(&self, fields: &[&[u8]]) -> Result<Strand> {
@@ -157,8 +171,11 @@ impl Columns {
 
 fn required<'a>(fields: &[&'a [u8]], index: usize, role: &str) -> Result<&'a [u8]> {
     fields.get(index).copied().ok_or_else(|| {
-        let problem =
-            format!("{} has no column {} for the {role}", quote(&fields.join(&b' ')), index + 1);
+        let row = fields.join(&b' ');
+        let problem = format!("{} has no column {} for the {role}", quote(&row), index + 1);
+        if has_odd_quote(&row) {
+            return Error::data(problem).with_hint("if a quoted cell has a line break, remove it");
+        }
         Error::data(problem).with_hint(SWAPPED).with_hint(NAME_THE_COLUMNS)
     })
 }

@@ -12,29 +12,15 @@ use crate::support::messages;
 
 const NARROW_PEAK_COLUMNS: usize = NARROW_PEAK_NAMES.len();
 const FOUR_NAMES: &[&str] = &["chrom", "start", "end", "strand"];
+#[rustfmt::skip]
 const BED_NAMES: &[&str] = &[
-    "chrom",
-    "start",
-    "end",
-    "name",
-    "score",
-    "strand",
-    "thickStart",
-    "thickEnd",
-    "itemRgb",
-    "blockCount",
+    "chrom", "start", "end", "name", "score", "strand",
+    "thickStart", "thickEnd", "itemRgb", "blockCount",
 ];
+#[rustfmt::skip]
 const NARROW_PEAK_NAMES: &[&str] = &[
-    "chrom",
-    "start",
-    "end",
-    "name",
-    "score",
-    "strand",
-    "signalValue",
-    "pValue",
-    "qValue",
-    "peak",
+    "chrom", "start", "end", "name", "score", "strand",
+    "signalValue", "pValue", "qValue", "peak",
 ];
 const STREAM_NAMES: &[&str] =
     &["chrom", "start", "end", "name", "score", "strand", "row", "group", "anchor", "blocks"];
@@ -70,7 +56,7 @@ impl Columns {
             },
             has_structure: !is_stream
                 && !has_summit
-                && rows.first().is_some_and(|row| has_thick_part(row)),
+                && rows.iter().any(|row| has_thick_part(row) || has_blocks(row)),
             has_no_other_strand: strand.is_none_or(|strand| strand != 5),
             ..Self::default()
         }
@@ -109,16 +95,22 @@ impl Columns {
         }
     }
 
-    pub fn fits_vcf(row: &[&[u8]]) -> bool {
-        let [_, position, id, reference, _, _, filter, _, ..] = row else { return false };
+    pub fn fits_vcf(table: &Table) -> bool {
         let is_allele =
-            !reference.is_empty() && reference.iter().all(|base| b"ACGTNacgtn".contains(base));
-        cell::is_number(position) && is_allele && !(cell::is_number(id) && cell::is_number(filter))
+            |text: &[u8]| !text.is_empty() && text.iter().all(|base| b"ACGTNacgtn".contains(base));
+        // With a number for its id, a row may as well be BED of a motif named GATA.
+        let is_variant = |row: &Fields| {
+            matches!(row[..], [_, position, id, reference, _, _, _, _, ..]
+                if cell::is_number(position) && !cell::is_number(id) && is_allele(reference))
+        };
+        table.dialect.header().starts_with(&[b"CHROM", b"POS", b"ID", b"REF"])
+            || table.sample().first().is_some_and(is_variant)
     }
 
     pub fn fits_gff(row: &[&[u8]]) -> bool {
-        let [_, _, kind, start, end, _, strand, _, ..] = row else { return false };
+        let [_, _, kind, start, end, _, strand, phase, ..] = row else { return false };
         !cell::is_number(kind)
+            && (matches!(*phase, b"0" | b"1" | b"2") || cell::is_missing(phase))
             && cell::is_number(start)
             && cell::is_number(end)
             && cell::strand(strand).is_some()
@@ -163,6 +155,10 @@ fn has_thick_part(row: &[&[u8]]) -> bool {
     let [start, end, from, to] =
         [1, 2, 6, 7].map(|index| cell::coordinate(row.get(index)?, "").ok());
     to.is_some() && (from == to && from == Some(0) || start <= from && from <= to && to <= end)
+}
+
+fn has_blocks(row: &[&[u8]]) -> bool {
+    row.get(11).is_some_and(|starts| starts.starts_with(b"0,")) && cell::is_number(row[9])
 }
 
 fn is_narrow_peak(rows: &[Fields]) -> bool {

@@ -6,6 +6,8 @@ use super::columns::{Columns, End, is_strand_symbol};
 use crate::input::cell;
 use crate::input::fields::Fields;
 use crate::input::table::Table;
+use crate::model::loose_name;
+use crate::support::error::quote;
 use crate::support::messages;
 
 /// A test of a name in lower case. Each role has several, and the first that any column passes wins.
@@ -19,7 +21,7 @@ const CHROMOSOME: &[Test] = &[
 const START: &[Test] = &[
     |name| name == b"start",
     |name| name.contains_str("start"),
-    |name| name.starts_with(b"pos") || name == b"begin",
+    |name| name.starts_with(b"pos") || name == b"begin" || name == b"bp",
 ];
 const END: &[Test] = &[
     |name| name == b"end" || name.starts_with(b"stop"),
@@ -40,13 +42,27 @@ const KIND: &[Test] = &[|name| {
 const SCORE: &[Test] = &[|name| name == b"score"];
 const LENGTH: &[Test] = &[|name| name == b"width" || name == b"length"];
 
+/// The columns of the chromosome, the start and the end.
+type Coordinates = (usize, usize, Option<usize>);
+const BED_ORDER: Coordinates = (0, 1, Some(2));
+
 /// Hands out each column once.
 struct Names<'a, 'text> {
     names: Vec<Option<Vec<u8>>>,
     rows: &'a [Fields<'text>],
 }
 
-impl Names<'_, '_> {
+impl<'a, 'text> Names<'a, 'text> {
+    fn new(table: &Table, rows: &'a [Fields<'text>]) -> Self {
+        let header = table.dialect.header();
+        Self { names: header.iter().map(|name| Some(name.to_ascii_lowercase())).collect(), rows }
+    }
+
+    fn take_coordinates(&mut self) -> Option<Coordinates> {
+        let (start, end) = (self.take(START, cell::is_number)?, self.take(END, cell::is_number));
+        Some((self.take(CHROMOSOME, |field| cell::locus(field).is_none())?, start, end))
+    }
+
     fn take(&mut self, role: &[Test], fits: fn(&[u8]) -> bool) -> Option<usize> {
         let has_content = |index: usize| {
             self.rows.iter().any(|row| row.get(index).is_some_and(|field| fits(field)))
@@ -62,89 +78,93 @@ impl Names<'_, '_> {
     }
 }
 
+/// Where a header puts the chromosome, if it names a start too.
+pub fn chromosome_column(table: &Table) -> Option<usize> {
+    Names::new(table, &table.sample()).take_coordinates().map(|(chromosome, ..)| chromosome)
+}
+
 /// `None` for a file that is no such table.
-pub fn columns(table: &Table, is_one_based: Option<bool>) -> Option<Columns> {
+pub fn columns(table: &Table) -> Option<Columns> {
     let rows = table.sample();
-    let mut header: Vec<_> =
-        table.dialect.header().iter().map(|name| name.to_ascii_lowercase()).collect();
-    // R names no column of row names.
-    if rows.iter().all(|row| row.len() == header.len() + 1)
-        && !header.is_empty()
-        && !rows[0].get(1).is_some_and(|it| cell::is_number(it))
-    {
-        header.insert(0, Vec::new());
-    }
-    let mut names = Names { names: header.iter().cloned().map(Some).collect(), rows: &rows };
-    let any = |_: &[u8]| true;
-    let (start, end) = (names.take(START, cell::is_number), names.take(END, cell::is_number));
-    let mut columns = match names.take(CHROMOSOME, |field| cell::locus(field).is_none()).zip(start)
-    {
-        Some((chromosome, start)) => {
-            let (chromosome_name, start_name, end_name) =
-                (&header[chromosome], &header[start], end.map(|end| &header[end][..]));
-            let is_bed_like = (chromosome, start, end) == (0, 1, Some(2))
-                && chromosome_name != b"seqnames"
-                && end_name != Some(b"stop");
-            let is_ucsc = start_name.ends_with(b"0")
-                || [&b"chromstart"[..], b"txstart", b"genostart"].contains(&&start_name[..]);
-            let measured = names
-                .take(LENGTH, cell::is_number)
-                .and_then(|length| counts_both_ends(&rows, [start, end?, length]));
-            let guess = measured.unwrap_or(!is_ucsc && !is_bed_like);
-            if is_one_based.is_none()
-                && measured.is_none()
-                && !is_ucsc
-                && !(is_bed_like && chromosome_name == b"chrom")
-            {
-                let (taken, other) = (u8::from(guess), u8::from(!guess));
-                messages::note(format_args!(
-                    "{}: taking its starts to count from {taken}; if not, give --starts-from {other}",
-                    table.file
-                ));
-            }
-            if (chromosome, start, end) == (0, 1, Some(2)) {
-                Columns { is_one_based: guess, ..Columns::detect(table, None, false) }
-            } else {
-                Columns {
-                    chromosome,
-                    start,
-                    end: end.map_or(End::OneBase, End::Column),
-                    is_one_based: guess,
-                    ..Columns::default()
-                }
-            }
+    let mut names = Names::new(table, &rows);
+    let mut columns = match names.take_coordinates() {
+        Some(indices @ (chromosome, start, end)) => {
+            let length = names.take(LENGTH, cell::is_number);
+            let (is_one_based, is_guessed) = end
+                .zip(length)
+                .and_then(|(end, length)| counts_both_ends(&rows, [start, end, length]))
+                .map_or_else(|| convention(table, indices), |measured| (measured, false));
+            let end = end.map_or(End::OneBase, End::Column);
+            let bed = (indices == BED_ORDER).then(|| Columns::detect(table, None, false));
+            Columns { chromosome, start, end, is_one_based, is_guessed, ..bed.unwrap_or_default() }
         }
         None => {
-            let is_bed = |row: &Fields| {
-                row.len() > 2
-                    && cell::is_number(row[1])
-                    && cell::is_number(row[2])
-                    && cell::locus(row[0]).is_none()
-            };
-            let first = rows.first().filter(|row| {
-                !is_bed(row) || !row[1..3].iter().all(|it| cell::coordinate(it, "").is_ok())
-            })?;
-            let index = first.iter().position(|field| cell::locus(field).is_some())?;
-            names.names.get_mut(index).map(Option::take);
-            let strand = first.iter().position(|field| is_strand_symbol(field));
-            let name = Some(usize::from(index == 0)).filter(|name| {
-                Some(*name) != strand && first.get(*name).is_some_and(|it| !cell::is_number(it))
-            });
-            Columns {
-                chromosome: index,
-                end: End::InLocus,
-                strand,
-                name,
-                is_one_based: true,
-                ..Columns::default()
-            }
+            let columns = of_loci(table, &rows)?;
+            names.names.get_mut(columns.chromosome).map(Option::take);
+            columns
         }
     };
-    columns.strand = names.take(STRAND, any).or(columns.strand);
+    let any = |_: &[u8]| true;
+    columns.strand =
+        names.take(STRAND, any).or(columns.strand).or_else(|| unnamed_strand(table, &rows));
     columns.kind = names.take(KIND, any);
-    columns.name = names.take(NAME, any).or(columns.name);
+    columns.name = names.take(NAME, any).or(columns.name).filter(|it| Some(*it) != columns.strand);
     columns.score = names.take(SCORE, any).or(columns.score);
     Some(columns)
+}
+
+/// Whether the headings suggest that starts count from 1, and whether they leave a doubt.
+fn convention(table: &Table, indices: Coordinates) -> (bool, bool) {
+    let header = table.dialect.header();
+    let heading = |index: usize| header[index].to_ascii_lowercase();
+    let (chromosome, start, end) = (heading(indices.0), heading(indices.1), indices.2.map(heading));
+    let is_ucsc = start.ends_with(b"0")
+        || ["chromstart", "txstart", "genostart"].iter().any(|name| start == name.as_bytes());
+    // Bioconductor, BioMart and BioPerl count from 1, even with the columns in the order of BED.
+    let is_bed_like = indices == BED_ORDER
+        && chromosome != b"seqnames"
+        && !start.ends_with(b"(bp)")
+        && start != b"start_position"
+        && end.is_none_or(|end| end != b"stop");
+    let is_sure = is_ucsc || is_bed_like && chromosome == b"chrom";
+    (!is_ucsc && !is_bed_like, !is_sure)
+}
+
+fn of_loci(table: &Table, rows: &[Fields]) -> Option<Columns> {
+    let is_bed = |row: &Fields| {
+        row.get(1..3).is_some_and(|ends| ends.iter().all(|it| cell::coordinate(it, "").is_ok()))
+            && cell::locus(row[0]).is_none()
+    };
+    let first = rows.first().filter(|row| !is_bed(row))?;
+    // An id such as HGNC:5 has the form of a position.
+    let rank = |index: usize| {
+        let locus = cell::locus(first[index])?;
+        let is_chromosome = loose_name(locus.chromosome).len() <= 2;
+        Some((locus.end.is_none(), !is_chromosome, index))
+    };
+    let (.., index) = (0..first.len()).filter_map(rank).min()?;
+    let name = Some(usize::from(index == 0))
+        .filter(|name| first.get(*name).is_some_and(|it| !cell::is_number(it)));
+    // Bio::ToolBox makes this id of a BED row, start and all.
+    let heading = table.dialect.header().get(index).copied();
+    let is_one_based = !heading.is_some_and(|it| it.eq_ignore_ascii_case(b"Primary_ID"));
+    Some(Columns { chromosome: index, end: End::InLocus, name, is_one_based, ..Columns::default() })
+}
+
+/// A column of `+` and `-` under another heading, or none.
+fn unnamed_strand(table: &Table, rows: &[Fields]) -> Option<usize> {
+    let index = (0..rows.first()?.len()).find(|index| {
+        let column = || rows.iter().filter_map(|row| row.get(*index).copied());
+        column().any(is_strand_symbol) && column().all(|field| cell::strand(field).is_some())
+    })?;
+    if let Some(heading) = table.dialect.header().get(index).filter(|it| !it.is_empty()) {
+        messages::note(format_args!(
+            "{}: taking the column {} for the strand; if it is not, give --columns",
+            table.file,
+            quote(heading)
+        ));
+    }
+    Some(index)
 }
 
 /// What a column of lengths says of the convention, if it agrees with one in every row.

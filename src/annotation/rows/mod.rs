@@ -5,6 +5,7 @@ mod detect;
 mod header;
 
 pub use self::columns::{ColumnChoice, Columns};
+pub use self::header::chromosome_column;
 use super::attributes::{Attributes, Values};
 use super::selection::Selector;
 use super::transcript::narrow;
@@ -14,6 +15,7 @@ use crate::input::table::Table;
 use crate::stream;
 use crate::stream::header::Header;
 use crate::support::error::{Error, Result};
+use crate::support::messages;
 
 pub fn read(
     table: Table,
@@ -92,19 +94,36 @@ pub fn column_named(key: &str, header: &[&[u8]], standard: &[&str]) -> Option<us
         .or_else(|| standard.iter().position(|name| name.eq_ignore_ascii_case(key)))
 }
 
+impl Columns {
+    /// Of VCF, a table or BED, whichever the content shows.
+    pub fn of_rows(table: &Table) -> Self {
+        if Self::fits_vcf(table) {
+            return Self::of_vcf();
+        }
+        header::columns(table).unwrap_or_else(|| Self::detect(table, None, false))
+    }
+}
+
 fn layout(table: &Table, settings: &Settings, has_our_header: bool) -> Result<Columns> {
     let mut columns = match (&settings.columns, settings.format) {
         (Some(choice), _) => choice.resolve(&table.dialect.header())?,
         (None, Some(Format::Vcf)) => Columns::of_vcf(),
-        (None, Some(Format::Table)) => header::columns(table, settings.is_one_based).ok_or_else(|| {
-            Error::data("no header names a chromosome and a start, and no column is chr:start-end; give --columns")
-        })?,
-        (None, None) if table.sample().first().is_some_and(|row| Columns::fits_vcf(row)) => Columns::of_vcf(),
-        (None, None) if !has_our_header => {
-            header::columns(table, settings.is_one_based).unwrap_or_else(|| Columns::detect(table, None, false))
+        (None, Some(Format::Table)) => {
+            let problem =
+                "no header names a chromosome and a start, and no column is chr:start-end";
+            header::columns(table)
+                .ok_or_else(|| Error::data(problem).with_hint("give --columns"))?
         }
+        (None, None) if !has_our_header => Columns::of_rows(table),
         (None, format) => Columns::detect(table, format, has_our_header),
     };
+    if columns.is_guessed && settings.is_one_based.is_none() {
+        let (taken, other) = (u8::from(columns.is_one_based), u8::from(!columns.is_one_based));
+        messages::note(format_args!(
+            "{}: taking its starts to count from {taken}; if not, give --starts-from {other}",
+            table.file
+        ));
+    }
     columns.is_one_based = settings.is_one_based.unwrap_or(columns.is_one_based);
     let is_any_row =
         |kind: &str| kind.eq_ignore_ascii_case("gene") || kind.eq_ignore_ascii_case("transcript");

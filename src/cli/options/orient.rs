@@ -35,10 +35,13 @@ const COLUMNS: Flag = Flag::new("columns", "LIST", "Read any table, as CHROM,STA
 
 const STARTS_FROM: Flag = Flag::new("starts-from", "0|1", "What a table's starts count from")
     .details("With 1, both ends belong to the feature; with 0 the end does not, as in BED.");
-const SUBFEATURE: Flag = Flag::new("subfeature", "PART", "Join the exon, cds, 5p_utr or 3p_utr pieces").one_of::<Subfeature>().details(
-    "Introns take no room, flanks lie outside the outermost pieces, and a gene is the union of its transcripts. \
-     mrna is the exons of one coding transcript, the longest, with the place of its CDS for --mrna-bins. \
-     Features that lack the part are counted and left out.");
+const SUBFEATURE: Flag = Flag::new("subfeature", "PART", "Join the pieces of one part of each gene")
+    .one_of::<Subfeature>()
+    .details(
+        "Introns take no room, flanks lie outside the outermost pieces, and a gene is the union of its transcripts. \
+         mrna is the exons of one coding transcript, the longest, with the place of its CDS for --mrna-bins. \
+         Features that lack the part are counted and left out.",
+    );
 const LONGEST_TRANSCRIPT: Flag =
     Flag::new("longest-transcript", "", "Take only the longest transcript of each gene")
         .details("Its length is that of its exons, or of the subfeature.");

@@ -10,10 +10,21 @@ const FEATURE: Flag =
         "The default takes every type that ends in gene, and transcript takes every kind of RNA. \
      If nothing matches, the error lists the types present.",
     );
-pub const NAMES: Flag = Flag::new("names", "FILE", "Keep only the features that this file lists").details(
-    "The first field of each line is a name, id or alias. A transcript of GTF or genePred also answers to its gene's.");
-const ATTRIBUTE: Flag = Flag::new("attribute", "KEY=VALUE,...", "Keep only features with one of these values").details(
-    "KEY is an attribute, or a column's name or number. KEY!=VALUE leaves them out instead. Give it again for more conditions, which must all hold.").repeated();
+pub const NAMES: Flag = Flag::new("names", "FILE", "Keep only the features that this file lists")
+    .details(
+        "The first field of each line is a name, id or alias; Ensembl and RefSeq ids need no version. \
+         A transcript of GTF or genePred also answers to its gene's.",
+    );
+const ATTRIBUTE: Flag = Flag::new(
+    "attribute",
+    "KEY=VALUE,...",
+    "Keep only features with one of these values",
+)
+.details(
+    "KEY is an attribute, or a column's name or number. KEY!=VALUE leaves them out instead. \
+             Give it again for more conditions, which must all hold.",
+)
+.repeated();
 const GROUP_BY: Flag =
     Flag::new("group-by", "KEY", "Make a group of each value of an attribute or column").details(
         "Features with no value are in the group NA. A file's LABEL= goes before the value.",

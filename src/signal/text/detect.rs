@@ -14,9 +14,7 @@ pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
     if is_wig(table) {
         return Ok(Format::Wig);
     }
-    let mut rows = table.sample();
-    // A GFF3 file may end in FASTA.
-    rows.truncate(rows.iter().take_while(|row| !row[0].starts_with(b">")).count().max(1));
+    let rows = table.sample();
     let most = |test: &dyn Fn(&Fields) -> bool| {
         2 * rows.iter().filter(|row| test(row)).count() > rows.len()
     };

@@ -11,6 +11,7 @@ use crate::model::feature::Strand;
 use crate::signal::settings::{Settings, Value};
 use crate::signal::{Format, Record, Traits};
 use crate::support::error::{Error, Result, quote};
+use crate::support::messages;
 
 /// The attributes that name a GFF3 or GTF row, in order of preference.
 const NAME_KEYS: &[&str] = &["Name", "ID", "transcript_id", "gene_id"];
@@ -23,11 +24,13 @@ pub struct Items {
 
 impl Items {
     pub fn new(table: &Table, format: Format, settings: &Settings) -> Self {
-        let mut columns = if format == Format::Gff {
-            Columns::of_gff()
-        } else {
-            Columns::detect(table, None, false)
-        };
+        let mut columns =
+            if format == Format::Gff { Columns::of_gff() } else { Columns::of_rows(table) };
+        if columns.is_guessed && columns.is_one_based {
+            let remedy = "if not, head their column start0";
+            let file = &table.file;
+            messages::note(format_args!("{file}: taking its starts to count from 1; {remedy}"));
+        }
         columns.score = settings.score_column.or(columns.score);
         let rows = table.sample();
         let is_filled = |index: Option<usize>| {
@@ -48,8 +51,7 @@ impl Items {
 
     pub fn parse(&self, chunk: &Chunk, value: Value) -> Result<Runs> {
         let mut runs = Runs::default();
-        let is_gff = self.traits.format == Format::Gff;
-        for (number, line) in chunk.lines().filter(|(_, line)| !(is_gff && is_fasta(line))) {
+        for (number, line) in chunk.lines() {
             let mut parse_line = || {
                 if let Some(fields) = self.dialect.row(number, line)? {
                     let (chromosome, span, strand) = self.columns.place(&fields)?;
@@ -89,11 +91,6 @@ impl Items {
             _ => Ok(1.0),
         }
     }
-}
-
-/// By the line alone, since a chunk may start anywhere after `##FASTA`.
-fn is_fasta(line: &[u8]) -> bool {
-    line.starts_with(b">") || line.trim_ascii().iter().all(u8::is_ascii_alphabetic)
 }
 
 /// In an annotation this means the minus strand. Here it more likely shows a wrong guess.
