@@ -25,7 +25,7 @@ PAGES := $(wildcard man/*.[157])
 SHELL_SCRIPTS = .ci/run $(shell find benches examples tests -name '*.sh')
 PYTHON_SCRIPTS = $(shell find benches examples tests -name '*.py')
 
-.PHONY: all demo test test-all lint install uninstall man bench clean
+.PHONY: all demo test test-all lint install install-compat uninstall uninstall-compat man bench clean
 
 all:
 	$(CARGO) build --release --locked
@@ -64,7 +64,19 @@ install: all
 	    install -m 644 "$$page" "$(DESTDIR)$(MANDIR)/man$${page##*.}"; \
 	done
 
-uninstall:
+# Links under the names of the Bio::ToolBox programs. The originals are never replaced or removed.
+COMPAT_NAMES := get_binned_data.pl average_gene.pl
+
+install-compat: install uninstall-compat
+	set -e; for name in $(COMPAT_NAMES); do ln -s agg-binned-data "$(DESTDIR)$(BINDIR)/$$name"; done
+
+uninstall-compat:
+	set -e; for name in $(COMPAT_NAMES); do \
+	    link="$(DESTDIR)$(BINDIR)/$$name"; \
+	    if [ "$$(readlink "$$link")" = agg-binned-data ]; then rm "$$link"; fi; \
+	done
+
+uninstall: uninstall-compat
 	set -e; for program in $(PROGRAMS); do \
 	    rm -f "$(DESTDIR)$(BINDIR)/$$program" "$(DESTDIR)$(BASH_COMPLETIONS)/$$program" \
 	        "$(DESTDIR)$(ZSH_COMPLETIONS)/_$$program" "$(DESTDIR)$(FISH_COMPLETIONS)/$$program.fish"; \

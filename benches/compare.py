@@ -34,6 +34,9 @@ from peers import (
 # We keep single precision, and deepTools prints six decimals.
 TOLERANCE = 1e-5
 
+# How much longer than agg-profile --matrix agg-binned-data may take.
+MOST_SLOWDOWN = 2
+
 COPIES = 10
 # Peak memory varies a little with how the threads happen to interleave.
 MOST_GROWTH = 1.25
@@ -194,6 +197,35 @@ def longer(folder: Path) -> list[list[str]]:
     return [[f"`{program}`", *(f"{peak:.1f} MB" for peak in peaks[program])] for program in peaks]
 
 
+def binned(runs: int, folder: Path) -> list[list[str]]:
+    """agg-binned-data on the scaled job, beside agg-profile writing the same rows."""
+    job = JOBS["scaled"]
+    commands = {
+        "agg-profile --matrix": job.fused("--matrix ours.bed"),
+        "agg-binned-data": f"agg-binned-data --cpu {THREADS} --in genes.bed --out binned --sum "
+        f"--bins 100 --ext 40 --extsize 50 {job.signal}",
+    }
+    warm_cache(folder / job.signal)
+    rounds = [[run([command], folder) for command in commands.values()] for _ in range(runs)]
+    native, old = (combine(each) for each in zip(*rounds, strict=True))
+
+    with (folder / "binned.txt").open() as table:
+        _, *rows = (line.split()[2:] for line in table if not line.startswith("#"))
+    values = np.array([numbers("NA" if cell == "." else cell for cell in row) for row in rows])
+    expected = read_matrix(folder / "ours.bed")
+    # The two round body edges differently, which leaves the flanks and the evenly cut genes.
+    flanks = np.r_[0:40, 140:180]
+    even = [(gene.end - gene.start) % 100 == 0 for gene in read_genes(folder / "genes.bed")]
+    require_close("flanks", values[:, flanks], expected[:, flanks], TOLERANCE)
+    require_close("evenly cut genes", values[even], expected[even], TOLERANCE)
+    if old.seconds > MOST_SLOWDOWN * native.seconds:
+        raise Failure(f"{old.seconds:.2f} s is over {MOST_SLOWDOWN} times {native.seconds:.2f} s")
+    return [
+        [f"`{label}`", f"{each.seconds:.2f} s", f"{each.megabytes[0]:.0f} MB"]
+        for label, each in zip(commands, (native, old), strict=True)
+    ]
+
+
 def print_table(header: list[str], rows: list[list[str]]) -> None:
     if rows:
         print()
@@ -202,7 +234,7 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
 
 
 def parse_arguments() -> argparse.Namespace:
-    names = [*JOBS, "longer", *orient.JOBS]
+    names = [*JOBS, "longer", "binned", *orient.JOBS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that workloads.py wrote")
     parser.add_argument("jobs", nargs="*", help=f"any of {', '.join(names)}; default: all")
@@ -228,7 +260,7 @@ def main() -> int:
     os.sched_setaffinity(0, cores)
 
     genes = len(read_genes(data / "genes.bed"))
-    speed, memory, reading, status = [], [], [], 0
+    speed, memory, reading, tables, status = [], [], [], [], 0
     for name in arguments.jobs:
         print(f"running {name}", file=sys.stderr)
         with tempfile.TemporaryDirectory(dir=data.parent) as scratch:
@@ -240,6 +272,8 @@ def main() -> int:
                     memory += longer(folder)
                 elif name in orient.JOBS:
                     reading += orient.JOBS[name](genes / orient.GENES, arguments.runs, folder)
+                elif name == "binned":
+                    tables += binned(arguments.runs, folder)
                 else:
                     speed += compare(name, arguments.runs, folder)
             except Failure as failure:
@@ -252,6 +286,7 @@ def main() -> int:
     print_table(header, speed)
     print_table(["Peak memory", "Signal as it is", f"{COPIES} times as long"], memory)
     print_table(["Annotations", "Time", "Memory"], reading)
+    print_table(["Writing every row", "Time", "Memory"], tables)
     return status
 
 

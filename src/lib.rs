@@ -17,6 +17,7 @@
 //! | `stage` | orient, bin, reduce and summarize, on typed rows |
 //! | `fused` | the stages joined with no text between, and the null test that repeats them |
 //! | `plot` | profiles and heatmaps, as files or in the terminal |
+//! | `toolbox` | Bio::ToolBox's tables, databases and methods, translated onto the stages |
 //! | `cli` | one table of options per stage; help, manual and completions from it |
 //!
 //! A file in `src/bin` reads its options and joins a reader, a stage and a writer.
@@ -47,3 +48,5 @@ pub mod stage;
 pub mod stream;
 #[doc(hidden)]
 pub mod support;
+#[doc(hidden)]
+pub mod toolbox;

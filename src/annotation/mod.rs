@@ -11,14 +11,14 @@ pub mod selection;
 pub mod transcript;
 
 pub use self::genes::kind;
-pub use self::rows::{ColumnChoice, Columns};
+pub use self::rows::{ColumnChoice, Columns, End};
 use self::selection::{Selection, Selector};
 use self::transcript::Subfeature;
 use crate::input::location::Labelled;
 use crate::input::source::{Content, Source};
 use crate::input::table::Table;
-use crate::model::Position;
 use crate::model::feature::Feature;
+use crate::model::{Label, Position};
 use crate::support::Choice;
 use crate::support::error::Result;
 
@@ -70,6 +70,8 @@ pub struct Entry {
     /// Its `row` counts within its own file, among the features of the chosen types.
     pub feature: Feature,
     pub summit: Summit,
+    /// What a gene model's rows know it by. Empty in other formats.
+    pub id: Label,
 }
 
 #[derive(Clone, Copy)]

@@ -16,8 +16,8 @@ use crate::support::error::{Error, Result};
 
 #[derive(Default)]
 pub struct Arguments {
-    given: Vec<(&'static Flag, OsString)>,
-    operands: Vec<OsString>,
+    pub(super) given: Vec<(&'static Flag, OsString)>,
+    pub(super) operands: Vec<OsString>,
 }
 
 impl Arguments {

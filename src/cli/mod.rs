@@ -6,6 +6,7 @@ mod arguments;
 pub mod binning;
 mod completion;
 mod flag;
+pub mod getopt;
 mod help;
 mod manual;
 pub mod options;
@@ -32,14 +33,23 @@ pub struct Program {
 }
 
 impl Program {
-    /// The one place where a program ends.
     pub fn run(&'static self, work: fn(&Arguments) -> Result<()>) -> ExitCode {
+        self.run_with(Arguments::parse, work)
+    }
+
+    /// The one place where a program ends.
+    pub fn run_with(
+        &'static self,
+        parse: fn(&mut Arguments, &Self) -> Result<()>,
+        work: fn(&Arguments) -> Result<()>,
+    ) -> ExitCode {
         messages::start(self.name);
         let mut arguments = Arguments::default();
-        let outcome = arguments.parse(self).and_then(|()| match self.description(&arguments)? {
-            Some(text) => print(&text),
-            None => work(&arguments),
-        });
+        let outcome =
+            parse(&mut arguments, self).and_then(|()| match self.description(&arguments)? {
+                Some(text) => print(&text),
+                None => work(&arguments),
+            });
         messages::clear_progress();
         let Some(error) = outcome.err().filter(|error| error.kind != ErrorKind::ClosedPipe) else {
             return ExitCode::SUCCESS;

@@ -20,6 +20,7 @@ pub enum Content {
     Bam,
     Cram,
     Zip,
+    Wib,
     /// A format that we recognise only to refuse it: its name, and what to do.
     Foreign(&'static str, &'static str),
 }
@@ -106,7 +107,8 @@ impl Source {
             let _ = gzip::decoder(Box::new(compressed)).take(HEAD_BYTES).read_to_end(&mut head);
         }
         let known = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature));
-        let content = known.map_or(Content::Text, |(_, content)| *content);
+        let unsigned = if is_wib(&head) { Content::Wib } else { Content::Text };
+        let content = known.map_or(unsigned, |(_, content)| *content);
         Ok(Self { location: location.clone(), name, content, is_gzip, stored, random_access })
     }
 
@@ -148,6 +150,7 @@ impl Source {
                 return Ok(utf16::decode_if_marked(&head, bytes));
             }
             Content::BigWig => ("bigWig", SWAPPED),
+            Content::Wib => ("wib", SWAPPED),
             Content::Bam => ("BAM", SWAPPED),
             Content::Cram => ("CRAM", SWAPPED),
             Content::BigBed => ("bigBed", "that is an annotation or a signal"),
@@ -173,6 +176,14 @@ impl Source {
     fn into_content(self) -> Bytes {
         if self.is_gzip { gzip::decoder(self.stored) } else { self.stored }
     }
+}
+
+/// It has no signature, but its header is a name padded to 50 bytes, numbers, and 160 NULs.
+fn is_wib(head: &[u8]) -> bool {
+    let Some(header) = head.first_chunk::<256>() else { return false };
+    let name = header[..50].iter().take_while(|byte| byte.is_ascii_graphic()).count();
+    let is_blank = |bytes: &[u8]| bytes.iter().all(|byte| *byte == 0);
+    name > 0 && is_blank(&header[name..50]) && !is_blank(&header[50..96]) && is_blank(&header[96..])
 }
 
 fn random_access(mut file: &File) -> io::Result<Option<Arc<dyn RandomAccess>>> {

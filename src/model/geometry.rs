@@ -13,7 +13,7 @@
 //! ```
 //!
 //! Edges are rounded toward the end they are measured from, never toward the chromosome's
-//! start, so both strands get the same bins.
+//! start, so both strands get the same bins. [`Rounding::Nearest`] is the one exception.
 
 use std::ops::Range;
 
@@ -49,6 +49,16 @@ impl Zone {
     }
 }
 
+/// Where a scaled edge goes that falls within a base.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Rounding {
+    #[default]
+    Down,
+    /// As Bio::ToolBox has it, with ties toward the chromosome's end on both strands. It is for
+    /// a body in one part, and no stream can record it.
+    Nearest,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Geometry {
     pub upstream: Zone,
@@ -62,6 +72,7 @@ pub struct Geometry {
     pub downstream: Zone,
     /// Flank bins are as wide as body bins, and the flanks' `bases` mean nothing.
     pub scale_flanks: bool,
+    pub rounding: Rounding,
 }
 
 /// A bin's place, for people: in bases from the anchor or the nearer end, or in percent.
@@ -118,9 +129,46 @@ impl Geometry {
     pub fn reach(&self, length: Position, anchor: Position) -> Range<Position> {
         let (first, last) = self.ends(length, anchor);
         let (upstream, downstream) = self.flanks(length);
-        let end = last + downstream.edge(self.downstream.bins);
+        let bases = |zone: Zone, bins: usize| match self.rounding {
+            Rounding::Down => zone.edge(bins),
+            Rounding::Nearest => (zone.edge(2 * bins) + 1) / 2,
+        };
+        let end = last + bases(downstream, self.downstream.bins);
         // A last bin of no width reads one base further.
-        first - upstream.edge(self.upstream.bins)..end + 1
+        first - bases(upstream, self.upstream.bins)..end + 1
+    }
+
+    /// A scaled edge, numbered like the bin that it starts, in percent of the body. The order of
+    /// the arithmetic, here and below, is Bio::ToolBox's: it decides ties.
+    pub fn percent(&self, edge: i64) -> f64 {
+        let (bins, width) = (self.body_bins as i64, 100.0 / self.body_bins as f64);
+        if edge < bins { width * edge as f64 } else { 100.0 + width * (edge - bins) as f64 }
+    }
+
+    /// Moves the scaled ones of a feature's [`Self::edges`] as [`Rounding::Nearest`] says.
+    pub fn round_to_nearest(
+        &self,
+        length: Position,
+        five_prime: Position,
+        is_minus: bool,
+        edges: &mut [Position],
+    ) {
+        let body = 0..self.body_bins as i64;
+        for (edge, number) in edges.iter_mut().zip(self.bin_numbers().start..) {
+            if !self.scale_flanks && !body.contains(&number) {
+                continue;
+            }
+            let distance = self.percent(number) * 0.01 * length as f64;
+            let nearest = |base: f64| (base + 0.5).max(-1.0) as Position;
+            *edge = match is_minus {
+                true => five_prime - nearest(five_prime as f64 - distance),
+                false => nearest((five_prime + 1) as f64 + distance) - (five_prime + 1),
+            };
+            // A body bin of no width must read a base of the feature.
+            if body.contains(&number) {
+                *edge = (*edge).min((length - 1).max(0));
+            }
+        }
     }
 
     /// Sets `edges` to the distance from the 5' end of each bin's start, and of the last one's end.

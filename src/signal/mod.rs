@@ -13,10 +13,11 @@ pub mod settings;
 mod text;
 pub mod track;
 mod useq;
+mod wib;
 
 use std::sync::Arc;
 
-pub use self::record::{Batch, Batches, Record};
+pub use self::record::{Batch, Batches, Record, in_batches};
 use self::settings::{Settings, Value};
 use crate::input::source::{Content, Source};
 use crate::input::table::Table;
@@ -69,6 +70,7 @@ pub enum Format {
     Gff,
     BigBed,
     Useq,
+    Wib,
     Sam,
     Bam,
     Cram,
@@ -86,6 +88,7 @@ impl Choice for Format {
         ("gff", Self::Gff),
         ("bigbed", Self::BigBed),
         ("useq", Self::Useq),
+        ("wib", Self::Wib),
         ("sam", Self::Sam),
         ("bam", Self::Bam),
         ("cram", Self::Cram),
@@ -106,6 +109,7 @@ impl Format {
             Self::BigWig => Content::BigWig,
             Self::BigBed => Content::BigBed,
             Self::Useq => Content::Zip,
+            Self::Wib => Content::Wib,
             Self::Bam => Content::Bam,
             Self::Cram => Content::Cram,
             _ => Content::Text,
@@ -138,6 +142,7 @@ fn open(source: Source, settings: &Settings) -> Result<Box<dyn Signal>> {
         Content::BigWig => Box::new(bigwig::BigWig::open(source)?),
         Content::BigBed => Box::new(bigbed::BigBed::open(source, settings)?),
         Content::Zip => Box::new(useq::Useq::open(source)?),
+        Content::Wib => Box::new(wib::Wib::open(source)?),
         Content::Bam => alignments::open_bam(source, settings)?,
         Content::Cram => alignments::open_cram(source, settings)?,
         Content::Text | Content::Foreign(..) => {

@@ -39,7 +39,8 @@ pub fn orient(inputs: &[Labelled], settings: &Settings) -> Result<Vec<Feature>> 
     let (mut last_row, mut too_short, mut without_summit) = (0, 0, 0);
     for input in inputs {
         let rows_before = last_row;
-        annotation::read(input, &settings.annotation, &mut |Entry { mut feature, summit }| {
+        annotation::read(input, &settings.annotation, &mut |entry| {
+            let Entry { mut feature, summit, .. } = entry;
             feature.row += rows_before;
             last_row = feature.row.max(last_row);
             if feature.length() < settings.min_length {

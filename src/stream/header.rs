@@ -59,6 +59,7 @@ impl Header {
             unscaled_3p: zone("unscaled-3p")?,
             downstream: zone("downstream")?,
             scale_flanks: number("scale-flanks", 1)? == 1,
+            ..Geometry::default()
         };
         match text("stream") {
             Some(b"features") => Ok(Some(Self::Features)),

@@ -6,6 +6,7 @@ mod common;
 mod bedtools;
 mod bigwig_writers;
 mod bioperl;
+mod biotoolbox;
 mod data;
 mod deeptools;
 mod fly;

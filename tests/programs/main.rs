@@ -7,6 +7,7 @@ mod common;
 mod annotations;
 mod assemblies;
 mod bigwig;
+mod binned_data;
 mod databases;
 mod detection;
 mod errors;

@@ -102,6 +102,7 @@ impl Layout {
                 || [Some(name), gene_name].into_iter().flatten().map(Label::from_slice).collect();
             Some(Box::new(Description {
                 chosen,
+                id: cell::label(name),
                 name: cell::label(name),
                 score: cell::label(b"0"),
                 group: selector.judge(names, lookup),

@@ -162,8 +162,10 @@ impl Row<'_> {
         let name = self.attributes.first_of(keys).or_else(|| self.bare_id().map(Label::from_slice));
         let is_own_row = kind == self.fields[2];
         let score = Some(self.fields[5]).filter(|score| is_own_row && !cell::is_missing(score));
+        let id = ["ID", if kind::is_gene(kind) { "gene_id" } else { "transcript_id" }];
         Some(Box::new(Description {
             chosen,
+            id: self.attributes.first_of(&id).map(|id| cell::label(&id)).unwrap_or_default(),
             name: cell::label(&name.unwrap_or_default()),
             score: cell::label(score.unwrap_or(b"0")),
             group: selector.judge(names, lookup),

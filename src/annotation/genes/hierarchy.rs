@@ -33,6 +33,7 @@ pub struct Place {
 #[derive(Clone)]
 pub struct Description {
     pub chosen: Chosen,
+    pub id: Label,
     pub name: Label,
     pub score: Label,
     /// `None` if a filter leaves it out.

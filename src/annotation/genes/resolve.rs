@@ -80,7 +80,7 @@ pub fn features(
             continue;
         }
         selector.kept += 1;
-        take(Entry { feature, summit: Summit::NotInFormat })?;
+        take(Entry { feature, summit: Summit::NotInFormat, id: description.id.clone() })?;
     }
     Ok(())
 }

@@ -127,7 +127,7 @@ impl Columns {
             Some(index) => read_summit(required(fields, index, "summit")?, feature.start)?,
             None => Summit::NotInFormat,
         };
-        Ok(Entry { feature, summit })
+        Ok(Entry { feature, summit, id: Label::new() })
     }
 
     /// `None` for a row that says nothing of exons or a CDS.

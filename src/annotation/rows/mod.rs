@@ -4,7 +4,7 @@ mod columns;
 mod detect;
 mod header;
 
-pub use self::columns::{ColumnChoice, Columns};
+pub use self::columns::{ColumnChoice, Columns, End};
 pub use self::header::chromosome_column;
 use super::attributes::{Attributes, Values};
 use super::selection::Selector;

@@ -94,6 +94,7 @@ pub fn geometry(arguments: &Arguments) -> Result<Geometry> {
         unscaled_3p: unscaled(&UNSCALED_3P)?,
         downstream,
         scale_flanks: arguments.has(&SCALE_FLANKS),
+        ..Geometry::default()
     };
     match geometry.bins() {
         0 => Err(Error::usage("there are no bins; give flanks or --body-bins")),

@@ -12,6 +12,7 @@ pub mod reduce;
 pub mod selection;
 pub mod signal;
 pub mod summarize;
+pub mod toolbox;
 pub mod tracks;
 
 use std::thread;
@@ -42,7 +43,11 @@ pub(super) const ABOUT: Section =
     Section { title: "About the program", flags: &[&SHORT_HELP, &HELP, &VERSION, &GENERATE] };
 
 pub fn workers(arguments: &Arguments) -> Result<Workers> {
-    let asked = arguments.integer(&THREADS, 1..=4096)?.map(|threads| threads as usize);
+    workers_from(arguments, &THREADS)
+}
+
+fn workers_from(arguments: &Arguments, flag: &Flag) -> Result<Workers> {
+    let asked = arguments.integer(flag, 1..=4096)?.map(|threads| threads as usize);
     Ok(Workers::new(
         asked.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)),
     ))

@@ -52,12 +52,16 @@ pub struct Member {
 
 impl Track {
     pub fn open(recipe: &Recipe, settings: &Settings) -> Result<Self> {
-        if recipe.files.len() > u16::MAX.into() {
-            return Err(Error::usage("over 65535 files in one track; merge some first"));
-        }
         let members =
             recipe.files.iter().map(|(location, strand)| Member::open(location, *strand, settings));
-        let members = members.collect::<Result<Vec<_>>>()?;
+        Self::pooling(recipe.label.clone(), members.collect::<Result<_>>()?, settings)
+    }
+
+    /// Of at least one member.
+    pub fn pooling(label: Label, members: Vec<Member>, settings: &Settings) -> Result<Self> {
+        if members.len() > u16::MAX.into() {
+            return Err(Error::usage("over 65535 files in one track; merge some first"));
+        }
         let usual_of = |member: &Member| match member.traits.usual_value() {
             Value::Coverage if settings.counts_by_default => Value::Count,
             value => value,
@@ -72,7 +76,7 @@ impl Track {
             return Err(Error::usage(problem).with_hint("to pool them, give --value"));
         }
         let value = settings.value.unwrap_or(usual);
-        Ok(Self { label: recipe.label.clone(), value, members, settings: settings.clone() })
+        Ok(Self { label, value, members, settings: settings.clone() })
     }
 
     /// For messages.
@@ -137,7 +141,14 @@ impl Track {
 }
 
 impl Member {
-    fn open(location: &Location, strand: Strand, settings: &Settings) -> Result<Self> {
+    /// A signal that is no file. `name` is for messages.
+    pub fn of(name: String, signal: impl Signal + Clone + 'static, settings: &Settings) -> Self {
+        let spare = settings.needs_total.then(|| Box::new(signal.clone()) as Box<dyn Signal>);
+        let (traits, strand) = (signal.traits(), Strand::Unknown);
+        Self { file: name, traits, strand, signal: Box::new(signal), spare }
+    }
+
+    pub fn open(location: &Location, strand: Strand, settings: &Settings) -> Result<Self> {
         let (mut source, mut spare) = (Source::open(location)?, None);
         if settings.needs_total {
             let [first, second] = source.twice()?;

@@ -10,6 +10,7 @@ use super::gather::Site;
 use super::settings::{Assignment, Settings};
 use crate::model::axis::Axis;
 use crate::model::feature::{Feature, Strand};
+use crate::model::geometry::Rounding;
 use crate::model::row::{BinnedRow, Cell, Probe};
 use crate::model::{Position, Span, value};
 use crate::signal::Record;
@@ -91,6 +92,11 @@ impl<'a> Filler<'a> {
         let is_minus = feature.strand == Strand::Minus;
         if self.shape.replace((length, feature.coding.clone(), is_minus)) != self.shape {
             geometry.edges(length, &feature.coding, &mut self.edges);
+            if geometry.rounding == Rounding::Nearest {
+                geometry.round_to_nearest(length, origin, is_minus, &mut self.edges);
+                // Ties depend on the place too.
+                self.shape = None;
+            }
             self.bins.clear();
             // A bin of no width reads the base that it starts at.
             let oriented = self.edges.windows(2).map(|edges| edges[0]..edges[1].max(edges[0] + 1));

@@ -40,12 +40,16 @@ impl<'a> Site<'a> {
             spans.map(|span| axis.introns.project(span.start)..axis.introns.project(span.end));
         let mut masked: Vec<_> = projected.filter(|span| !span.is_empty()).collect();
         merge(&mut masked);
+        let is_long = settings.overlap_beyond.is_some_and(|most| {
+            let reach = settings.geometry.reach(feature.length(), feature.anchor);
+            reach.end - 1 - reach.start > most
+        });
         Self {
             feature,
             axis,
             masked: Cuts::new(masked.into_iter()),
             window,
-            assignment: settings.assignment,
+            assignment: if is_long { Assignment::Overlap } else { settings.assignment },
         }
     }
 

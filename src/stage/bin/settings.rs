@@ -1,8 +1,8 @@
 //! What the user can say of how records go into bins.
 
-use crate::model::Label;
 use crate::model::geometry::Geometry;
 use crate::model::regions::Regions;
+use crate::model::{Label, Position};
 use crate::support::Choice;
 
 #[derive(Default)]
@@ -11,6 +11,9 @@ pub struct Settings {
     /// With none, zero for coverage and skip for all else.
     pub missing: Option<Missing>,
     pub assignment: Assignment,
+    /// A feature that is longer than this with its flanks takes records by overlap, not by one
+    /// of their bases.
+    pub overlap_beyond: Option<Position>,
     pub sense: Sense,
     pub normalization: Option<Normalization>,
     /// Bases that no bin holds.

@@ -1,0 +1,22 @@
+//! The command lines and files of Bio::ToolBox's `get_binned_data.pl` and `average_gene.pl`.
+
+use std::process::ExitCode;
+
+use aggtools::cli::Program;
+use aggtools::cli::options::toolbox as options;
+use aggtools::toolbox;
+
+static PROGRAM: Program = Program {
+    name: "agg-binned-data",
+    purpose: "collect data in bins, as get_binned_data.pl does",
+    operands: "[DATA...]",
+    example: "agg-binned-data --in genes.bed --data chip.bw --bins 20 --sum",
+    sections: options::SECTIONS,
+    writes_stream: false,
+};
+
+fn main() -> ExitCode {
+    PROGRAM.run_with(options::parse, |arguments| {
+        toolbox::run(&options::settings(arguments)?, &options::workers(arguments)?)
+    })
+}
