@@ -32,7 +32,8 @@ all:
 
 demo: export PATH := $(RELEASE):$(PATH)
 demo: all
-	agg-orient examples/genes.bed | agg-bin -r 1000 -n 10 examples/signal.bedgraph | agg-reduce | agg-summarize
+	agg-orient examples/genes.bed | agg-bin -r 1000 -n 20 examples/signal.bedgraph | agg-reduce | \
+	    agg-summarize --full | agg-plot --anchor-label TSS
 
 test:
 	$(CARGO) test --locked

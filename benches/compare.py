@@ -42,6 +42,9 @@ COPIES = 10
 MOST_GROWTH = 1.25
 SLACK_MEGABYTES = 2
 
+HEATMAP_SPEED_UP = 5
+HEATMAP_MEGABYTES = 300
+
 SUMMARIES: dict[str, Callable[..., Values]] = {"mean": np.nanmean, "median": np.nanmedian}
 
 
@@ -226,6 +229,21 @@ def binned(runs: int, folder: Path) -> list[list[str]]:
     ]
 
 
+def heatmap(runs: int, folder: Path) -> list[list[str]]:
+    """Draw the tss job's rows, which agree with the peer's, sorted and under their mean."""
+    job = JOBS["tss"]
+    matrix = job.peers[0]
+    require_agreement(job, matrix.label, matrix.answer(folder), folder)
+    command = f"agg-plot -t {THREADS} --mean -o ours.png ours.bed"
+    ours = combine([run([command], folder) for _ in range(runs)])
+    theirs = run(["plotHeatmap -m matrix.gz -o theirs.png"], folder)
+    ratio, megabytes = theirs.seconds / ours.seconds, max(ours.megabytes)
+    if ratio < HEATMAP_SPEED_UP or megabytes >= HEATMAP_MEGABYTES:
+        raise Failure(f"agg-plot is {ratio:.1f} times as fast, in {megabytes:.0f} MB")
+    row = ["deepTools `plotHeatmap`", f"{theirs.seconds:.2f} s", f"{max(theirs.megabytes):.0f} MB"]
+    return [[*row, f"{ours.seconds:.2f} s", f"{ratio:.1f}x", f"{megabytes:.0f} MB"]]
+
+
 def print_table(header: list[str], rows: list[list[str]]) -> None:
     if rows:
         print()
@@ -234,7 +252,7 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
 
 
 def parse_arguments() -> argparse.Namespace:
-    names = [*JOBS, "longer", "binned", *orient.JOBS]
+    names = [*JOBS, "longer", "binned", "heatmap", *orient.JOBS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that workloads.py wrote")
     parser.add_argument("jobs", nargs="*", help=f"any of {', '.join(names)}; default: all")
@@ -260,7 +278,7 @@ def main() -> int:
     os.sched_setaffinity(0, cores)
 
     genes = len(read_genes(data / "genes.bed"))
-    speed, memory, reading, tables, status = [], [], [], [], 0
+    speed, memory, reading, tables, drawing, status = [], [], [], [], [], 0
     for name in arguments.jobs:
         print(f"running {name}", file=sys.stderr)
         with tempfile.TemporaryDirectory(dir=data.parent) as scratch:
@@ -274,6 +292,8 @@ def main() -> int:
                     reading += orient.JOBS[name](genes / orient.GENES, arguments.runs, folder)
                 elif name == "binned":
                     tables += binned(arguments.runs, folder)
+                elif name == "heatmap":
+                    drawing += heatmap(arguments.runs, folder)
                 else:
                     speed += compare(name, arguments.runs, folder)
             except Failure as failure:
@@ -287,6 +307,7 @@ def main() -> int:
     print_table(["Peak memory", "Signal as it is", f"{COPIES} times as long"], memory)
     print_table(["Annotations", "Time", "Memory"], reading)
     print_table(["Writing every row", "Time", "Memory"], tables)
+    print_table(["Heatmap", "Time", "Memory", "`agg-plot`", "Speed-up", "Memory"], drawing)
     return status
 
 

@@ -10,8 +10,6 @@ use crate::support::error::{Error, Result};
 pub struct Tick {
     pub at: f64,
     pub label: String,
-    /// A region's name has no mark.
-    pub has_mark: bool,
 }
 
 /// A tick whose label found room.
@@ -24,9 +22,13 @@ pub struct Placed<'a> {
 #[derive(Default)]
 pub struct Axis {
     pub bins: usize,
-    pub title: String,
+    title: String,
+    /// The labels of its first and last edge.
+    ends: Vec<String>,
     /// Where two regions meet.
     pub boundaries: Vec<f64>,
+    /// The names of an mRNA's parts, which get a line of their own.
+    pub captions: Vec<Tick>,
     /// The anchor, or the feature's ends. These are always shown.
     landmarks: Vec<Tick>,
     /// Sets of ticks, the most useful first. Of each list of alternatives, the first set that
@@ -68,7 +70,9 @@ impl Axis {
         if !has_body && (style.start_label.is_some() || style.end_label.is_some()) {
             return Err(Error::usage("the input shows no body; use --anchor-label"));
         }
-        axis.title = style.x_label.clone().unwrap_or(axis.title);
+        if let Some(title) = &style.x_label {
+            (axis.title, axis.ends) = (title.clone(), Vec::new());
+        }
         Ok(axis)
     }
 
@@ -89,11 +93,7 @@ impl Axis {
         };
         let mut placed: Vec<_> =
             self.landmarks.iter().map(|tick| Placed { tick, span: span(tick) }).collect();
-        if let [Placed { span: start, .. }, Placed { span: end, .. }] = &mut placed[..] {
-            let push = (start.high + gap - end.low).max(0.0) / 2.0;
-            *start = Interval { low: start.low - push, high: start.high - push };
-            *end = Interval { low: end.low + push, high: end.high + push };
-        }
+        part(&mut placed, gap);
         for (rank, alternatives) in self.optional.iter().enumerate() {
             // The round numbers come last, and are not worth a crowded axis.
             let gap = if rank + 2 < self.optional.len() { gap } else { 2.5 * gap };
@@ -114,11 +114,39 @@ impl Axis {
                 placed.truncate(before);
             }
         }
+        placed.sort_by(|left, right| left.span.low.total_cmp(&right.span.low));
+        placed
+    }
+
+    /// It gives the axis's reach if the ticks had no room to.
+    pub fn title(&self, placed: &[Placed]) -> String {
+        let shown = placed.iter().filter(|it| it.tick.at == 0.0 || it.tick.at == 1.0).count();
+        match &self.ends[..] {
+            [first, last] if shown < 2 => format!("{} ({first} to {last})", self.title),
+            _ => self.title.clone(),
+        }
+    }
+
+    pub fn place_captions(
+        &self,
+        length: f64,
+        gap: f64,
+        width: impl Fn(&str) -> f64,
+    ) -> Vec<Placed<'_>> {
+        let mut placed = Vec::new();
+        for tick in &self.captions {
+            let (middle, reach) = (tick.at * length, width(&tick.label) / 2.0);
+            placed.push(Placed {
+                tick,
+                span: Interval { low: middle - reach, high: middle + reach },
+            });
+        }
+        part(&mut placed, gap);
         placed
     }
 
     fn tick(&self, edge: f64, label: String) -> Tick {
-        Tick { at: edge / self.bins as f64, label, has_mark: true }
+        Tick { at: edge / self.bins as f64, label }
     }
 
     /// A bin's number stands at its upstream edge, so that 0 is at the anchor.
@@ -155,11 +183,16 @@ impl Axis {
 
         let (mut outer, mut inner) = (Vec::new(), Vec::new());
         let (mut distances, mut percents) = (vec![Vec::new(); 3], vec![Vec::new(); 2]);
+        let regions = || extents.chunk_by(|left, right| left.region == right.region);
+        // One step for all distances, or the ticks of unequal flanks would be uneven.
+        let unscaled = regions().filter(|bins| !is_scaled(bins[0].region));
+        let longest = unscaled.map(|bins| range_of(bins).length()).fold(1.0, f64::max);
+        let steps =
+            [4, 3, 2].map(|parts| Interval { low: 0.0, high: longest }.step(parts).max(1.0));
         let mut offset = 0;
-        for bins in extents.chunk_by(|left, right| left.region == right.region) {
+        for bins in regions() {
             let (region, last) = (bins[0].region, offset + bins.len());
-            let range = Interval { low: bins[0].from, high: bins[bins.len() - 1].to };
-            let is_scaled = !is_flank(region) && !region.starts_with("unscaled");
+            let (range, is_scaled) = (range_of(bins), is_scaled(region));
             let unit = if is_scaled { Unit::Percent } else { flank_unit };
             for (edge, value) in [(offset, range.low), (last, range.high)] {
                 let landmark = match region {
@@ -171,6 +204,7 @@ impl Axis {
                     _ => None,
                 };
                 let tick = self.tick(edge as f64, landmark.cloned().unwrap_or(unit.label(value)));
+                self.ends.extend((edge == 0 || edge == self.bins).then(|| tick.label.clone()));
                 if landmark.is_some() {
                     self.landmarks.push(tick);
                 } else if edge == 0 || edge == self.bins {
@@ -187,11 +221,10 @@ impl Axis {
             };
             if let Some(caption) = caption(region) {
                 let middle = self.tick((offset + last) as f64 / 2.0, caption.into());
-                outer.push(vec![vec![Tick { has_mark: false, ..middle }]]);
+                self.captions.push(middle);
             } else if is_scaled && range.low >= 0.0 && range.high <= 100.0 {
                 percents.iter_mut().zip([25.0, 50.0]).for_each(|(all, it)| all.extend(ticks(it)));
-            } else if range.length() >= 1.0 {
-                let steps = [4, 3, 2].map(|parts| range.step(parts).max(1.0));
+            } else if !is_scaled {
                 distances.iter_mut().zip(steps).for_each(|(all, it)| all.extend(ticks(it)));
             }
             self.boundaries.extend((offset > 0).then_some(offset as f64 / self.bins as f64));
@@ -202,8 +235,29 @@ impl Axis {
     }
 }
 
+/// Moves the first and the last label outward, clear of their neighbours.
+fn part(placed: &mut [Placed], gap: f64) {
+    let [first, .., last] = &*placed else { return };
+    let share = if placed.len() == 2 { 0.5 } else { 1.0 };
+    let end = placed.len() - 1;
+    let left = (first.span.high + gap - placed[1].span.low).max(0.0);
+    let right = (placed[end - 1].span.high + gap - last.span.low).max(0.0);
+    for (index, by) in [(0, -share * left), (end, share * right)] {
+        let Interval { low, high } = placed[index].span;
+        placed[index].span = Interval { low: low + by, high: high + by };
+    }
+}
+
 fn is_flank(region: &str) -> bool {
     matches!(region, "upstream" | "downstream")
+}
+
+fn is_scaled(region: &str) -> bool {
+    !is_flank(region) && !region.starts_with("unscaled")
+}
+
+fn range_of(bins: &[Extent]) -> Interval {
+    Interval { low: bins[0].from, high: bins[bins.len() - 1].to }
 }
 
 fn caption(region: &str) -> Option<&'static str> {

@@ -46,7 +46,7 @@ pub struct Settings {
 pub(super) struct Block {
     pub name: String,
     /// From 1.
-    cluster: Option<usize>,
+    pub cluster: Option<usize>,
     /// From the top.
     pub features: Vec<usize>,
 }
@@ -207,7 +207,7 @@ fn rank(space: &Space, feature: usize, order: Order) -> f64 {
     let rank = match order {
         Order::Mean => {
             let (sum, count) = cells.fold((0.0, 0.0), |(sum, count), it| (sum + it.1, count + 1.0));
-            (count > 0.0).then(|| sum / count)
+            (count > 0.0).then_some(sum / count)
         }
         Order::Max => cells.reduce(higher).map(|(_, value)| value),
         Order::Peak => cells.reduce(higher).map(|(bin, _)| -(bin as f64)),

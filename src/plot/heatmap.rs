@@ -11,7 +11,7 @@ use super::scale::Interval;
 use crate::support::error::Result;
 
 const SHADES: usize = 256;
-const USUAL_SIDE: usize = 1000;
+const USUAL_WIDTH: usize = 1000;
 /// The share of the pixels at each end that the colours need not reach.
 const OUTLIERS: f64 = 0.01;
 
@@ -53,12 +53,11 @@ pub fn pixels(heatmap: &Heatmap, track: usize, width: usize, heights: &[usize]) 
     heatmap.blocks.iter().zip(heights).map(of_block).collect()
 }
 
-/// One for each track. They suit a picture of the usual size, so a colour means the same value
-/// at any size and in any format.
-pub fn shadings(heatmap: &Heatmap, style: &Style) -> Vec<Shading> {
+/// One for each track. Averaging narrows the values, so they suit a picture of so many lines.
+pub fn shadings(heatmap: &Heatmap, lines: usize, style: &Style) -> Vec<Shading> {
     let Rows { tracks, features, bins, .. } = &heatmap.rows;
-    let heights = heights(heatmap, features.len().min(USUAL_SIDE), 1);
-    let pixels = |track| pixels(heatmap, track, USUAL_SIDE.min(*bins), &heights);
+    let heights = heights(heatmap, features.len().min(lines), 1);
+    let pixels = |track| pixels(heatmap, track, USUAL_WIDTH.min(*bins), &heights);
     let pixels: Vec<_> = (0..tracks.len()).map(pixels).collect();
     let together = if style.free_scales { 1 } else { tracks.len() };
     let shading = |(index, pixels)| {

@@ -1,5 +1,6 @@
-//! What explains the lines and the colours: the legend and the colour bar.
+//! What explains the lines and the colours: the legend, the colour bar and the blocks' labels.
 
+use super::blocks::Block;
 use super::canvas::{Align, Area, Canvas, LEADING, RULE, SMALL_SIZE, TICK_LENGTH};
 use super::heatmap::Shading;
 use super::lines::{Chart, NEUTRAL, band_look, line_look, null_look};
@@ -15,6 +16,8 @@ const BAR_HEIGHT: f64 = 6.0;
 pub enum Sample {
     Line(String),
     Patch(String),
+    /// Around a line, in this colour.
+    Band(&'static str),
 }
 
 pub type Entry = (Sample, String);
@@ -28,7 +31,7 @@ pub fn band_entries(chart: &Chart) -> Vec<Entry> {
     let mut entries = Vec::new();
     if chart.profiles().flat_map(|profile| &profile.bins).any(|bin| !bin.low.is_nan()) {
         let color = if chart.names.len() == 1 { line_color(0) } else { NEUTRAL };
-        entries.push((Sample::Patch(band_look(color)), "95% interval".into()));
+        entries.push((Sample::Band(color), "95% interval".into()));
     }
     if chart.profiles().flat_map(|profile| &profile.chance).any(|bin| !bin.low.is_nan()) {
         entries.push((Sample::Patch(null_look(NEUTRAL)), "95% null band".into()));
@@ -41,7 +44,7 @@ pub fn missing_entry(map: ColorMap) -> Entry {
     (Sample::Patch(format!(r##"fill="#{red:02x}{green:02x}{blue:02x}""##)), "No data".into())
 }
 
-/// On one line, or else in as many columns as fit. Gives the height taken.
+/// Centred on one line, or else in as many columns as fit. Gives the height taken.
 pub fn legend(canvas: &mut Canvas, entries: &[Entry], area: Area) -> f64 {
     const INDENT: f64 = SAMPLE_WIDTH + 4.0;
     const GAP: f64 = 10.0;
@@ -55,7 +58,8 @@ pub fn legend(canvas: &mut Canvas, entries: &[Entry], area: Area) -> f64 {
         |rows: &usize| labels.chunks(*rows).map(column_width).sum::<f64>() <= area.width + GAP;
     let rows = (1..entries.len()).find(fits).unwrap_or(entries.len().max(1));
 
-    let (mut left, mut height) = (area.left, 0.0_f64);
+    let width = labels.chunks(rows).map(column_width).sum::<f64>() - GAP;
+    let (mut left, mut height) = (area.center().0 - width / 2.0, 0.0_f64);
     for (entries, labels) in entries.chunks(rows).zip(labels.chunks(rows)) {
         let mut top = area.top;
         for ((sample, _), label) in entries.iter().zip(labels) {
@@ -64,6 +68,13 @@ pub fn legend(canvas: &mut Canvas, entries: &[Entry], area: Area) -> f64 {
             match sample {
                 Sample::Line(look) => canvas.line(&[(left, middle), (patch.right(), middle)], look),
                 Sample::Patch(look) => canvas.rectangle(patch, look),
+                Sample::Band(color) => {
+                    canvas.rectangle(patch, &band_look(color));
+                    canvas.line(
+                        &[(left, middle), (patch.right(), middle)],
+                        &format!(r#"stroke="{color}" stroke-width="0.6""#),
+                    );
+                }
             }
             top += canvas.paragraph((left + INDENT, top), SMALL_SIZE, Align::Start, label) + 1.0;
         }
@@ -98,4 +109,27 @@ pub fn color_bar(canvas: &mut Canvas, shading: &Shading, label: &str, area: Area
     }
     let (top, label) = (below + 10.0, text::wrap(label, SMALL_SIZE, bar.width + 16.0));
     Ok(top - bar.top + canvas.paragraph((bar.center().0, top), SMALL_SIZE, Align::Middle, &label))
+}
+
+/// Left of a heatmap's block. The legend has the whole name, in the same colour.
+pub fn block_label(canvas: &mut Canvas, blocks: &[Block], index: usize, area: Area) {
+    let (mut right, middle) = (area.left - 3.0, area.center().1);
+    if blocks.len() > 1 {
+        let strip = Area { left: area.left - 5.5, width: 3.5, ..area };
+        canvas.rectangle(strip, &format!(r#"fill="{}""#, line_color(index)));
+        right = strip.left - 2.0;
+    }
+    let Block { name, cluster, .. } = &blocks[index];
+    let mut lines = text::wrap(name, SMALL_SIZE, area.height);
+    if let Some(cluster) = cluster.filter(|_| area.height > 0.6 * SMALL_SIZE) {
+        canvas.text((right - 1.0, middle), SMALL_SIZE, Align::End, &cluster.to_string());
+    } else if lines.len() == 1 || area.height > 50.0 {
+        let most = ((right - 2.0) / LINE_HEIGHT).max(1.0) as usize;
+        if lines.len() > most {
+            lines.truncate(most);
+            lines[most - 1].push('…');
+        }
+        let left = right - lines.len() as f64 * LINE_HEIGHT;
+        canvas.paragraph((left, middle), SMALL_SIZE, Align::Upward, &lines);
+    }
 }

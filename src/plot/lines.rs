@@ -43,6 +43,8 @@ impl<'a> Chart<'a> {
             let (title, name) = match by {
                 Panels::Track => (track, group),
                 Panels::Group => (group, track),
+                Panels::One if !many_groups => (group, track),
+                Panels::One if !many_tracks => (track, group),
                 Panels::One => (String::new(), format!("{track}, {group}")),
             };
             let look = chart.names.iter().position(|known| *known == name).unwrap_or_else(|| {
@@ -106,7 +108,7 @@ pub fn null_look(color: &str) -> String {
 
 impl Panel<'_> {
     pub fn ticks(&self) -> Vec<(f64, String)> {
-        self.range.ticks(6)
+        Some(self.range.ticks(6)).filter(|it| it.len() > 3).unwrap_or_else(|| self.range.ticks(8))
     }
 
     pub fn draw(&self, canvas: &mut Canvas, area: Area, axis: &Axis, has_numbers: bool) {
@@ -149,9 +151,13 @@ impl Panel<'_> {
 
         let corner = (area.left, area.bottom());
         canvas.line(&[(area.left, area.top), corner, (area.right(), area.bottom())], RULE);
-        for (value, label) in self.ticks() {
+        let ticks = self.ticks();
+        let spacing = ticks.get(1).map_or(area.height, |second| y(ticks[0].0) - y(second.0));
+        let every = (1.4 * SMALL_SIZE / spacing).ceil().max(1.0) as usize;
+        let zero = ticks.iter().position(|(value, _)| *value == 0.0).unwrap_or(0);
+        for (index, (value, label)) in ticks.into_iter().enumerate() {
             canvas.line(&[(area.left - TICK_LENGTH, y(value)), (area.left, y(value))], RULE);
-            if has_numbers {
+            if has_numbers && index.abs_diff(zero).is_multiple_of(every) {
                 let at = (area.left - TICK_LENGTH - 2.0, y(value));
                 canvas.text(at, SMALL_SIZE, Align::End, &label);
             }

@@ -11,11 +11,12 @@
 //!          legend
 //! ```
 
+use super::axis::Placed;
 use super::blocks::Heatmap;
 use super::canvas::{Align, Area, Canvas, LEADING, RULE, SMALL_SIZE, TEXT_SIZE, TICK_LENGTH};
 use super::heatmap::{self, Shading};
 use super::lines::Panel;
-use super::palette::line_color;
+
 use super::render::{MILLIMETRES_IN_AN_INCH, POINTS_IN_AN_INCH};
 use super::{Figure, keys, text};
 use crate::support::error::{Error, Result};
@@ -26,11 +27,15 @@ const SMALLEST_PANEL: f64 = 30.0;
 /// How far the outer ticks' labels may stick out of a panel that has a neighbour.
 const OVERHANG: f64 = 5.0;
 const TICK_ROOM: f64 = 14.0;
+const LABEL_GAP: f64 = 3.5;
+const ROW_GAP: f64 = 7.0;
 const HEATMAP_GAP: f64 = 8.0;
 const BLOCK_GAP: f64 = 3.0;
 /// The heights of a profile and a heatmap, unless the figure's is given.
 const PROFILE_SHARE: f64 = 0.24;
 const HEATMAP_HEIGHT: f64 = 330.0;
+/// The colours suit a heatmap of so many lines, and so mean the same at any size.
+const USUAL_LINES: usize = 1000;
 const MOST_PIXELS: f64 = 100e6;
 
 struct Page<'a> {
@@ -52,11 +57,14 @@ pub fn draw(figure: &Figure) -> Result<String> {
     let top = page.header(&mut canvas);
     let rows: Vec<_> = figure.chart.panels.chunks(page.columns).collect();
 
-    let shadings = figure.heatmap.map_or(Vec::new(), |it| heatmap::shadings(it, figure.style));
+    let shadings =
+        figure.heatmap.map_or(Vec::new(), |it| heatmap::shadings(it, USUAL_LINES, figure.style));
     let mut footer = Canvas::default();
     let footer_height = page.footer(&mut footer, &shadings)?;
     let titles: f64 = rows.iter().map(|row| page.titles(&mut Canvas::default(), row, 0.0)).sum();
-    let fixed = top + titles + rows.len() as f64 * TICK_ROOM + footer_height + MARGIN;
+    let captions = if figure.axis.captions.is_empty() { 0.0 } else { LEADING * SMALL_SIZE };
+    let below = TICK_ROOM + captions + ROW_GAP;
+    let fixed = top + titles + rows.len() as f64 * below - ROW_GAP + footer_height + MARGIN;
     let usual = if figure.heatmap.is_some() { HEATMAP_HEIGHT } else { 0.68 * page.panel_width };
     let height = figure.style.height.map_or(fixed + rows.len() as f64 * usual, points);
     let row_height = (height - fixed) / rows.len() as f64;
@@ -78,9 +86,9 @@ pub fn draw(figure: &Figure) -> Result<String> {
             let above = share * row_height + HEATMAP_GAP;
             page.heatmaps(&mut canvas, heatmap, &shadings, top + above, row_height - above)?;
         }
-        top += row_height + TICK_ROOM;
+        top += row_height + below;
     }
-    canvas.lowered(top, footer);
+    canvas.lowered(top - ROW_GAP, footer);
     Ok(canvas.into_document(page.width, height))
 }
 
@@ -169,10 +177,16 @@ impl<'a> Page<'a> {
         canvas.paragraph((MARGIN, top + height / 2.0), TEXT_SIZE, Align::Upward, &lines);
     }
 
+    fn placed(&self) -> Vec<Placed<'_>> {
+        let width = |label: &str| text::width(label, SMALL_SIZE);
+        self.figure.axis.place(self.panel_width, LABEL_GAP, self.overhang, width)
+    }
+
     fn ticks(&self, canvas: &mut Canvas, area: Area, has_labels: bool) {
         let axis = &self.figure.axis;
-        let placed = axis.place(area.width, 3.5, self.overhang, |it| text::width(it, SMALL_SIZE));
-        let marked = placed.iter().filter(|it| it.tick.has_mark).map(|it| it.tick.at);
+        let width = |label: &str| text::width(label, SMALL_SIZE);
+        let placed = self.placed();
+        let marked = placed.iter().map(|it| it.tick.at);
         let mut marks: Vec<_> = marked.chain(axis.boundaries.iter().copied()).collect();
         marks.sort_by(f64::total_cmp);
         marks.dedup();
@@ -180,9 +194,15 @@ impl<'a> Page<'a> {
             let x = area.left + at * area.width;
             canvas.line(&[(x, area.bottom()), (x, area.bottom() + TICK_LENGTH)], RULE);
         }
-        for it in placed.iter().filter(|_| has_labels) {
-            let at = (area.left + (it.span.low + it.span.high) / 2.0, area.bottom() + 8.0);
-            canvas.text(at, SMALL_SIZE, Align::Middle, &it.tick.label);
+        let lines = [
+            (placed, 8.0),
+            (axis.place_captions(area.width, LABEL_GAP, width), 8.0 + LEADING * SMALL_SIZE),
+        ];
+        for (placed, drop) in lines.iter().filter(|_| has_labels) {
+            for it in placed {
+                let at = (area.left + (it.span.low + it.span.high) / 2.0, area.bottom() + drop);
+                canvas.text(at, SMALL_SIZE, Align::Middle, &it.tick.label);
+            }
         }
     }
 
@@ -211,7 +231,7 @@ impl<'a> Page<'a> {
                 canvas.image(area, &shading.image(pixels, width)?);
                 canvas.rectangle(area, r##"fill="none" stroke="#222" stroke-width="0.4""##);
                 if column == 0 {
-                    self.block_label(canvas, heatmap, index, area);
+                    keys::block_label(canvas, &heatmap.blocks, index, area);
                 }
                 area.top = area.bottom() + gap * pixel;
             }
@@ -220,25 +240,9 @@ impl<'a> Page<'a> {
         Ok(())
     }
 
-    /// A name that does not fit is left to the legend, which has the same colour.
-    fn block_label(&self, canvas: &mut Canvas, heatmap: &Heatmap, index: usize, block: Area) {
-        let mut right = block.left - 3.0;
-        if heatmap.blocks.len() > 1 {
-            let strip = Area { left: block.left - 5.5, width: 3.5, ..block };
-            canvas.rectangle(strip, &format!(r#"fill="{}""#, line_color(index)));
-            right = strip.left - 2.0;
-        }
-        let name = &heatmap.blocks[index].name;
-        let lines = text::wrap(name, SMALL_SIZE, block.height);
-        let left = right - lines.len() as f64 * LEADING * SMALL_SIZE;
-        if left >= 2.0 && (lines.len() == 1 || block.height > 40.0) {
-            canvas.paragraph((left, block.center().1), SMALL_SIZE, Align::Upward, &lines);
-        }
-    }
-
     fn footer(&self, canvas: &mut Canvas, shadings: &[Shading]) -> Result<f64> {
         let Figure { style, axis, chart, .. } = self.figure;
-        let mut top = self.caption(canvas, 0.0, TEXT_SIZE, &axis.title) + 5.0;
+        let mut top = self.caption(canvas, 0.0, TEXT_SIZE, &axis.title(&self.placed())) + 5.0;
         let mut entries = keys::line_entries(chart);
         entries.extend(keys::band_entries(chart));
         let missing = shadings.iter().filter(|it| it.has_missing);
@@ -258,7 +262,8 @@ impl<'a> Page<'a> {
         }
         top += bar_height;
         let band = self.band(top);
-        Ok(top + keys::legend(canvas, &entries, Area { width: band.width + self.overhang, ..band }))
+        let (left, width) = (band.left - self.overhang, band.width + 2.0 * self.overhang);
+        Ok(top + keys::legend(canvas, &entries, Area { left, width, ..band }))
     }
 }
 

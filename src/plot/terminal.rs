@@ -4,7 +4,7 @@ use std::env;
 use std::io::{IsTerminal, stdout};
 
 use super::Figure;
-use super::axis::Axis;
+use super::axis::{Axis, Placed};
 use super::blocks::Heatmap;
 use super::heatmap::{self, Shading};
 use super::lines::{Panel, stretches};
@@ -38,7 +38,8 @@ pub fn draw(figure: &Figure) -> String {
     let width = columns().saturating_sub(margin + 2).max(10);
     let lines = style.title.iter().cloned().collect();
     let mut screen = Screen { axis, margin, width, has_colors, lines };
-    let shadings = figure.heatmap.map(|heatmap| (heatmap, heatmap::shadings(heatmap, style)));
+    let shadings =
+        figure.heatmap.map(|heatmap| (heatmap, heatmap::shadings(heatmap, HEATMAP_LINES, style)));
     for (track, panel) in chart.panels.iter().enumerate() {
         // Without colours, only a plot of its own tells a line from the others.
         for lines in panel.lines.chunks(if has_colors { panel.lines.len() } else { 1 }) {
@@ -135,17 +136,26 @@ impl Screen<'_> {
 
     fn x_axis(&mut self) {
         let width = self.width;
-        let (mut rule, mut labels) = (vec!['─'; width], vec![' '; width]);
-        for placed in self.axis.place(width as f64, 2.0, 0.0, |it| it.chars().count() as f64) {
-            if placed.tick.has_mark {
-                rule[((placed.tick.at * width as f64) as usize).min(width - 1)] = '┬';
-            }
-            let cells = labels.iter_mut().skip(placed.span.low.round() as usize);
-            cells.zip(placed.tick.label.chars()).for_each(|(cell, character)| *cell = character);
+        let measure = |label: &str| label.chars().count() as f64;
+        let ticks = self.axis.place(width as f64, 2.0, 0.0, measure);
+        let mut rule = vec!['─'; width];
+        for at in ticks.iter().map(|it| it.tick.at).chain(self.axis.boundaries.iter().copied()) {
+            rule[((at * width as f64) as usize).min(width - 1)] = '┬';
         }
         self.add("", '└', &String::from_iter(rule));
-        self.add("", ' ', &String::from_iter(labels));
-        self.add("", ' ', &format!("{:^width$}", self.axis.title));
+        let title = self.axis.title(&ticks);
+        for placed in [ticks, self.axis.place_captions(width as f64, 1.0, measure)]
+            .iter()
+            .filter(|it| !it.is_empty())
+        {
+            let mut labels = String::new();
+            for Placed { tick, span } in placed {
+                let blanks = (span.low.round() as usize).saturating_sub(labels.chars().count());
+                labels += &(" ".repeat(blanks) + &tick.label);
+            }
+            self.add("", ' ', &labels);
+        }
+        self.add("", ' ', &format!("{title:^width$}"));
         self.lines.push(String::new());
     }
 }

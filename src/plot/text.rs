@@ -7,6 +7,8 @@ use ttf_parser::Face;
 
 pub const FAMILY: &str = "DejaVu Sans";
 
+const BREAKS: [char; 5] = [' ', '_', '-', '.', '/'];
+
 static FACE: LazyLock<Option<Face>> = LazyLock::new(|| Face::parse(font(), 0).ok());
 
 pub fn font() -> &'static [u8] {
@@ -30,8 +32,17 @@ pub fn width(text: &str, size: f64) -> f64 {
     text.chars().map(|character| advance(character).unwrap_or(1.0) * size).sum()
 }
 
-/// Breaks after blanks and the marks that join the words of a file's name, or else anywhere.
+/// In the fewest lines, of even lengths.
 pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
+    let widest_word =
+        text.split_inclusive(BREAKS).map(|word| width(word, size)).fold(0.0, f64::max);
+    let fewest = fill(text, size, room);
+    let rooms = (10..20).map(|part| room * f64::from(part) / 20.0).filter(|it| *it >= widest_word);
+    rooms.map(|room| fill(text, size, room)).find(|it| it.len() == fewest.len()).unwrap_or(fewest)
+}
+
+/// Breaks after blanks and the marks that join the words of a file's name, or else anywhere.
+fn fill(text: &str, size: f64, room: f64) -> Vec<String> {
     let mut lines = Vec::new();
     let mut rest = text.trim();
     while !rest.is_empty() {
@@ -40,9 +51,8 @@ pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
             used += advance(*character).unwrap_or(1.0) * size;
             *at > 0 && used > room && *character != ' '
         });
-        let end = overflow.map_or(rest.len(), |(at, _)| {
-            rest[..at].rfind([' ', '_', '-', '.', '/']).map_or(at, |mark| mark + 1)
-        });
+        let end = overflow
+            .map_or(rest.len(), |(at, _)| rest[..at].rfind(BREAKS).map_or(at, |mark| mark + 1));
         lines.push(rest[..end].trim_end().to_owned());
         rest = rest[end..].trim_start();
     }

@@ -20,6 +20,8 @@ mod items;
 mod large_inputs;
 mod manners;
 mod manual;
+mod plot;
+mod plot_heatmaps;
 mod properties;
 mod reads;
 mod remote;
