@@ -18,6 +18,8 @@ def main(genes: Path, bigwig: Path, radius: int, bin_size: int) -> None:
         for gene in read_genes(genes)
     ]
     reader = gwseq_io.open(bigwig)
+    if not isinstance(reader, gwseq_io.BigWigReader):
+        sys.exit(f"{bigwig} is no bigWig")
     started = time.perf_counter()
     profile = reader.profile(regions, bin_size=bin_size, snap_to_grid=False)
     print(time.perf_counter() - started, *profile.tolist())

@@ -5,7 +5,8 @@ use super::options::reads::{
     REQUIRE_FLAGS, SHIFT,
 };
 use super::options::signal::{
-    ASSIGN, FORMAT, LIBRARY, NORMALIZE, ONE_BASED, PROBE_WIDTH, SCORE_COLUMN, STRAND, VALUE,
+    ASSIGN, FORMAT, LIBRARY, NORMALIZE, ONE_BASED, PROBE_WIDTH, SCORE_COLUMN, STRAND, UNSORTED,
+    VALUE,
 };
 use super::options::tracks::NEGATE_MINUS;
 use super::{Arguments, Flag};
@@ -27,7 +28,18 @@ pub fn check(
     tracks: &[Track],
 ) -> Result<()> {
     let members = || tracks.iter().flat_map(|track| &track.members);
-    let for_some: [(&[&Flag], &[Format]); 5] = [
+    let for_some: [(&[&Flag], &[Format]); _] = [
+        (
+            &[&UNSORTED],
+            &[
+                Format::Sgr,
+                Format::BedGraph,
+                Format::Density,
+                Format::Wig,
+                Format::Bed,
+                Format::Gff,
+            ],
+        ),
         (if reading.probe_width > 0 { &[&PROBE_WIDTH] } else { &[] }, &[Format::Sgr]),
         (&[&ONE_BASED], &[Format::Sgr, Format::Density]),
         (&[&SCORE_COLUMN], Format::ITEMS),

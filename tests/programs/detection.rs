@@ -44,6 +44,22 @@ fn a_doubtful_file_needs_its_format_named() {
 }
 
 #[test]
+fn asking_for_a_count_settles_a_doubtful_bed3() {
+    let scratch = example();
+    scratch.write_table("signal", "chr1 5 107\nchr1 10 130");
+    scratch.run("agg-profile genes signal").fails().mentions(&["could be sgr or BED"]);
+    assert_eq!(bins(&scratch, "--value count signal").split(" | ").next(), Some("2 1"));
+}
+
+#[test]
+fn reads_cannot_be_sorted_in_memory() {
+    let scratch = example();
+    scratch.write("reads", "@HD\tVN:1.6\nr\t0\tchr1\t101\t30\t5M\t*\t0\t0\t*\t*\n");
+    scratch.run("agg-profile genes reads").succeeds();
+    scratch.run("agg-profile --unsorted genes reads").rejects_usage().mentions(&["--unsorted"]);
+}
+
+#[test]
 fn a_probe_width_does_not_turn_bed3_into_sgr() {
     let scratch = example();
     scratch.write_table("probes", "chr1 101 2.5");

@@ -21,7 +21,7 @@ pub const ONE_BASED: Flag =
     Flag::new("one-based", "", "Positions in sgr and density files count from 1");
 pub const SCORE_COLUMN: Flag = Flag::new("score-column", "N", "The column, from 1, that holds an item's score")
     .details("It implies --value score. The default is 5 in BED and bigBed and 6 in GFF; narrowPeak has its signal in 7.");
-const UNSORTED: Flag = Flag::new("unsorted", "", "Sort text signals in memory")
+pub const UNSORTED: Flag = Flag::new("unsorted", "", "Sort text signals in memory")
     .details("This takes 32 bytes for each record near a feature, or for every record of an sgr with no probe width.");
 
 pub const SECTION: Section = Section {

@@ -1,7 +1,7 @@
 //! BAM: groups of blocks, inflated and parsed in place on the threads.
 
 use std::cell::RefCell;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader};
 use std::iter;
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use super::binning_index::Index;
 use super::header::{Header, says_sorted_by_name};
 use super::select::{Alignment, Collector, Harvest, Selection};
 use super::{Decoder, Harvests, corrupt, corrupt_index, cut_off, find_index};
-use super::{foreign_index, suspect_index, unreadable};
+use super::{foreign_index, stored_index, suspect_index, unreadable};
 use crate::input::Bytes;
 use crate::input::location::Location;
 use crate::input::random::RandomAccess;
@@ -116,9 +116,7 @@ impl Decoder for Bam {
     ) -> Result<Option<Harvests>> {
         let Some(bytes) = self.random_access.clone() else { return Ok(None) };
         let Some(source) = find_index(&self.location, &["bai", "csi"])? else { return Ok(None) };
-        let (name, mut stored) = (Arc::clone(&source.name), Vec::new());
-        let read = source.into_stored().read_to_end(&mut stored);
-        read.map_err(|error| Error::io("read", &name, error))?;
+        let (name, stored) = stored_index(source)?;
         let index = Index::parse(stored).ok_or_else(|| corrupt_index(&name))?;
         let fits = self.is_described_by(&index, &bytes);
         if index.chromosomes.len() > selection.header.chromosomes.len()

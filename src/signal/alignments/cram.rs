@@ -20,7 +20,7 @@ use super::header::Header;
 use super::reference::Reference;
 use super::select::{Alignment, Collector, Harvest, Selection};
 use super::{Decoder, Harvests, append, corrupt, corrupt_index, cut_off, find_index};
-use super::{foreign_index, suspect_index, unreadable};
+use super::{foreign_index, stored_index, suspect_index, unreadable};
 use crate::input::Bytes;
 use crate::input::location::Location;
 use crate::input::random::RandomAccess;
@@ -108,9 +108,9 @@ impl Cram {
 /// By the offset of each container, the chromosomes' numbers and spans of its slices.
 type Index = BTreeMap<u64, Vec<(Option<usize>, Span)>>;
 
-fn read_index(source: Source) -> Option<Index> {
+fn read_index(stored: &[u8]) -> Option<Index> {
     let mut index = Index::new();
-    for slice in crai::io::Reader::new(source.into_stored()).read_index().ok()? {
+    for slice in crai::io::Reader::new(stored).read_index().ok()? {
         let start = slice.alignment_start().map_or(0, |start| start.get() - 1);
         let end = Position::try_from(start.checked_add(slice.alignment_span().max(1))?).ok()?;
         let place = (slice.reference_sequence_id(), start as Position..end);
@@ -138,8 +138,8 @@ impl Decoder for Cram {
     ) -> Result<Option<Harvests>> {
         let Some(bytes) = &self.random_access else { return Ok(None) };
         let Some(source) = find_index(&self.location, &["crai"])? else { return Ok(None) };
-        let name = Arc::clone(&source.name);
-        let index = read_index(source).ok_or_else(|| corrupt_index(&name))?;
+        let (name, stored) = stored_index(source)?;
+        let index = read_index(&stored).ok_or_else(|| corrupt_index(&name))?;
         if !self.is_described_by(&index, bytes)? {
             return Err(foreign_index(&name));
         }

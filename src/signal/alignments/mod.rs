@@ -111,6 +111,16 @@ fn find_index(data: &Location, extensions: &[&str]) -> Result<Option<Source>> {
     places.map(|place| Source::open_if_exists(&place)).find_map(Result::transpose).transpose()
 }
 
+/// An index's name and bytes. It is read whole first, so that a failed read is not taken for damage.
+fn stored_index(source: Source) -> Result<(Arc<str>, Vec<u8>)> {
+    let (name, mut stored) = (Arc::clone(&source.name), Vec::new());
+    source
+        .into_stored()
+        .read_to_end(&mut stored)
+        .map_err(|error| Error::io("read", &name, error))?;
+    Ok((name, stored))
+}
+
 /// Adds `count` bytes to the buffer, which grows only as they arrive. False if the input ends first.
 fn append(input: &mut impl Read, count: usize, buffer: &mut Vec<u8>) -> Result<bool> {
     Ok(input.take(count as u64).read_to_end(buffer).map_err(unreadable)? == count)

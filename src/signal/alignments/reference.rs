@@ -30,7 +30,7 @@ pub struct Reference {
 impl Reference {
     pub fn open(path: &Path) -> Result<Self> {
         let location = Location(path.into());
-        let source = Source::open(&location)?;
+        let source = Source::open_local(&location)?;
         let bytes = match source.random_access().and_then(Bgzipped::new) {
             Some(bgzipped) => Arc::new(bgzipped),
             None => source.into_random_access()?,

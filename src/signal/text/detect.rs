@@ -7,7 +7,7 @@ use crate::input::fields::{Fields, width};
 use crate::input::table::Table;
 use crate::model::Span;
 use crate::signal::Format;
-use crate::signal::settings::Settings;
+use crate::signal::settings::{Settings, Value};
 use crate::support::error::{Error, Result, quote};
 
 pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
@@ -36,12 +36,15 @@ pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
         interval(row).is_some_and(|it| (0..=it.start / 4).contains(&(it.end - it.start)))
     };
     let intervals = rows.iter().filter_map(interval).filter(|span| span.start <= span.end).count();
+    let is_asked_for_items =
+        settings.value.is_some_and(|value| value != Value::Score) || settings.lengths.is_some();
     let doubt = match usual_width(&rows) {
         2 => return Ok(Format::Density),
         3 if most(&is_short) => return Ok(Format::Bed),
         3 if settings.probe_width > 0 || 10 * intervals <= 9 * rows.len() => {
             return Ok(Format::Sgr);
         }
+        3 if is_asked_for_items => return Ok(Format::Bed),
         3 => "could be sgr or BED",
         4 if rows.iter().any(has_score) => return Ok(Format::BedGraph),
         4 if rows.iter().all(is_blank) => "could be bedGraph or BED",
