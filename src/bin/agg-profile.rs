@@ -12,6 +12,7 @@ use aggtools::plot::{self, Style};
 use aggtools::stage::orient::orient;
 use aggtools::stage::reduce::Tally;
 use aggtools::stage::summarize::Summarizer;
+use aggtools::stage::summarize::chance::FEWEST_SHIFTS;
 use aggtools::stream::profiles::Summary;
 use aggtools::stream::summary;
 use aggtools::support::error::{Error, Result};
@@ -96,7 +97,7 @@ fn run(arguments: &Arguments) -> Result<()> {
         sources.push(source);
     }
     tally.report()?;
-    let mut profiles = design.apply(fused.summarizer.finish(&workers)?);
+    let mut profiles = design.check_and_apply(fused.summarizer.finish(&workers)?)?;
     if let Some((shifts, seed)) = null {
         let (binner, sources, design, workers) = (&binner, &sources[..], &design, &workers);
         Null { shifts, seed, binner, sources, reducing, summarizing, design, workers }
@@ -152,7 +153,11 @@ fn figure_output(arguments: &Arguments, inputs: &[&Location]) -> Result<Option<(
 /// The number of shifts and the seed.
 fn null_test(arguments: &Arguments) -> Result<Option<(usize, u64)>> {
     let seed = arguments.parsed(&SEED, "a whole number", |text| text.parse().ok())?;
-    match arguments.integer(&NULL, 2..=1_000_000)? {
+    match arguments.integer(&NULL, FEWEST_SHIFTS as i64..=1_000_000)? {
+        // What is avoided is placed by the features, and so would have to move with them.
+        Some(_) if arguments.has(&options::signal::AVOID) => {
+            Err(Error::usage("--null cannot shift the regions of --avoid; drop one"))
+        }
         None if seed.is_some() => Err(Error::usage("--seed needs --null")),
         shifts => Ok(shifts.map(|shifts| (shifts as usize, seed.unwrap_or(1)))),
     }

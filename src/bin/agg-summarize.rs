@@ -42,11 +42,7 @@ fn run(arguments: &Arguments) -> Result<()> {
         summarizer.add(&matrix);
     }
     layout.finish()?;
-    let profiles = summarizer.finish(&workers)?;
-    let mut tracks: Vec<_> = profiles.iter().map(|profile| profile.track.clone()).collect();
-    tracks.dedup();
-    design.check(&tracks)?;
-    let profiles = design.apply(profiles);
+    let profiles = design.check_and_apply(summarizer.finish(&workers)?)?;
     output.write(&summary::text(
         &profiles,
         &layout.bin_numbers(),

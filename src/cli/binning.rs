@@ -91,7 +91,8 @@ impl Binning {
         let mut totals: Vec<(Label, u64)> = Vec::new();
         let mut prepared = Vec::new();
         for (mut track, (recipe, mut factor)) in tracks.into_iter().zip(self.recipes.clone()) {
-            if let Some(total) = self.count(&mut track, &recipe, workers)? {
+            let mut reading = self.reading.clone();
+            if let Some(total) = self.count(&mut track, &recipe, &mut reading, workers)? {
                 if total == 0 {
                     return Err(Error::data(
                         "no record passes the filters, so there is no total to normalize by",
@@ -101,7 +102,7 @@ impl Binning {
                 factor *= 1e6 / total as f64;
                 totals.push((track.label.clone(), total));
             }
-            prepared.push((track, Source { recipe, reading: self.reading.clone(), factor }));
+            prepared.push((track, Source { recipe, reading, factor }));
         }
         let unit = self.settings.normalization.map(Choice::name);
         let header = bins::header(&self.settings.geometry, unit, &totals);
@@ -112,10 +113,17 @@ impl Binning {
         })
     }
 
-    fn count(&self, track: &mut Track, recipe: &Recipe, workers: &Workers) -> Result<Option<u64>> {
+    fn count(
+        &self,
+        track: &mut Track,
+        recipe: &Recipe,
+        reading: &mut Settings,
+        workers: &Workers,
+    ) -> Result<Option<u64>> {
         match track.count(workers) {
             Err(error) if self.sorts_if_needed => {
-                *track = reopen_unsorted(error, recipe, &self.reading)?;
+                *track = reopen_unsorted(error, recipe, reading)?;
+                reading.unsorted = true;
                 track.count(workers)
             }
             total => total,

@@ -3,7 +3,7 @@
 //! Reading the signal costs more than binning it, so one sweep serves as many shifts as fit
 //! in a fixed amount of memory. Of each shift only the profile is kept.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -18,13 +18,15 @@ use crate::stage::bin::Binner;
 use crate::stage::reduce;
 use crate::stage::summarize::compare::Design;
 use crate::stage::summarize::{self, Summarizer, chance};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result, quote};
 use crate::support::messages;
 use crate::support::workers::Workers;
 
 const BYTES_IN_A_SWEEP: usize = 128 << 20;
 /// With its window and its place in the sweep.
 const BYTES_IN_A_FEATURE: usize = size_of::<Feature>() + 64;
+/// Of all shifted profiles together, at eight bytes each.
+const MOST_VALUES: usize = 1 << 30;
 
 pub struct Null<'a> {
     pub shifts: usize,
@@ -41,42 +43,48 @@ pub struct Null<'a> {
 impl Null<'_> {
     /// Sets each profile's `chance`.
     pub fn judge(&self, profiles: &mut [Profile]) -> Result<()> {
+        let samples = self.samples(profiles)?;
+        for (profile, shifted) in profiles.iter_mut().zip(samples) {
+            let counted;
+            (profile.chance, counted) = chance::judge(&profile.values(), &shifted);
+            if counted < self.shifts {
+                let (track, group, all) =
+                    (quote(&profile.track), quote(&profile.group), self.shifts);
+                messages::note(format_args!(
+                    "only {counted} of {all} shifts have values to test {track} in {group} against"
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// For each profile, its values under each shift that leaves it a row.
+    fn samples(&self, profiles: &[Profile]) -> Result<Vec<Vec<Vec<f64>>>> {
+        let bins = self.binner.settings().geometry.bins();
+        if self.shifts.saturating_mul(bins * profiles.len()) > MOST_VALUES {
+            let problem = "shifts times bins times profiles are over the limit of 2^30";
+            return Err(Error::usage(problem).with_hint("lower --null"));
+        }
         // The notes of these passes would repeat those of the first.
         let _quiet = messages::Quiet::start();
         let lengths = self.chromosome_lengths()?;
-        let values = |profile: &Profile| {
-            profile.bins.iter().map(|estimate| estimate.value).collect::<Vec<_>>()
-        };
-        let indices: HashMap<_, _> =
-            profiles.iter().map(|it| (it.track.clone(), it.group.clone())).zip(0..).collect();
-        let bins = self.binner.settings().geometry.bins();
-        let mut samples: Vec<_> = profiles
-            .iter()
-            .map(|profile| {
-                [vec![values(profile)], vec![vec![f64::NAN; bins]; self.shifts]].concat()
-            })
-            .collect();
+        let key = |profile: &Profile| (profile.track.clone(), profile.group.clone());
+        let indices: HashMap<_, usize> = profiles.iter().map(key).zip(0..).collect();
+        let mut samples = vec![Vec::new(); profiles.len()];
         let shifts: Vec<_> = (1..=self.shifts).collect();
         for shifts in shifts.chunks(self.shifts_in_a_sweep()) {
             messages::headline(
                 Duration::ZERO,
                 format_args!("shift {} of {}", shifts[0], self.shifts),
             );
-            for (shift, shifted) in self.sweep(shifts, &lengths)? {
-                for profile in self.design.apply(shifted) {
-                    if let Some(&index) =
-                        indices.get(&(profile.track.clone(), profile.group.clone()))
-                    {
-                        samples[index][shift] = values(&profile);
-                    }
+            let shifted = self.sweep(shifts, &lengths)?.into_values();
+            for profile in shifted.flat_map(|profiles| self.design.apply(profiles)) {
+                if let Some(&index) = indices.get(&key(&profile)) {
+                    samples[index].push(profile.values());
                 }
             }
         }
-        profiles
-            .iter_mut()
-            .zip(samples)
-            .for_each(|(profile, samples)| profile.chance = chance::judge(&samples));
-        Ok(())
+        Ok(samples)
     }
 
     fn shifts_in_a_sweep(&self) -> usize {
@@ -93,7 +101,7 @@ impl Null<'_> {
         &self,
         shifts: &[usize],
         lengths: &HashMap<Label, Position>,
-    ) -> Result<HashMap<usize, Vec<Profile>>> {
+    ) -> Result<BTreeMap<usize, Vec<Profile>>> {
         let mut features = Vec::with_capacity(shifts.len() * self.binner.features().len());
         for originals in
             self.binner.features().chunk_by(|left, right| left.chromosome == right.chromosome)
@@ -125,7 +133,7 @@ impl Null<'_> {
         for source in self.sources {
             fused.add(source.open()?, &mut source.clone())?;
         }
-        let mut by_shift = HashMap::<usize, Vec<Profile>>::new();
+        let mut by_shift = BTreeMap::<usize, Vec<Profile>>::new();
         for mut profile in fused.summarizer.finish(self.workers)? {
             if let Some((group, shift)) = profile.group.split_last_chunk() {
                 let shift = u32::from_le_bytes(*shift) as usize;

@@ -91,6 +91,12 @@ pub struct Profile {
     pub chance: Vec<Chance>,
 }
 
+impl Profile {
+    pub fn values(&self) -> Vec<f64> {
+        self.bins.iter().map(|estimate| estimate.value).collect()
+    }
+}
+
 /// What chance alone gives in one bin.
 #[derive(Clone, Copy, Debug)]
 pub struct Chance {

@@ -8,6 +8,7 @@ pub mod formats;
 pub mod items;
 pub mod model;
 pub mod output;
+pub mod random;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

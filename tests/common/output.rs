@@ -84,3 +84,10 @@ pub fn assert_same_text(actual: &str, expected: &str, context: &str) {
     }
     assert!(actual == expected, "{context}: {} bytes, expected {}", actual.len(), expected.len());
 }
+
+/// The numbers under this name, in a table with a header line.
+pub fn named(table: &str, name: &str) -> Vec<Option<f64>> {
+    let rows = rows(table);
+    let column = rows[0].iter().position(|it| *it == name).unwrap_or_else(|| panic!("no {name}"));
+    rows[1..].iter().flat_map(|row| numbers(row[column])).collect()
+}

@@ -12,6 +12,7 @@ mod deeptools;
 mod fly;
 mod gene_models;
 mod items;
+mod null;
 mod reads;
 mod reads_errors;
 mod reads_sample;

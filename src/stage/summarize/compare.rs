@@ -3,11 +3,12 @@
 use bstr::ByteSlice;
 
 use super::moments::Moments;
-use super::{Method, Settings};
+use super::{Method, Settings, student};
 use crate::model::Label;
 use crate::model::row::{Estimate, Profile};
 use crate::support::Choice;
 use crate::support::error::{Error, Result, quote};
+use crate::support::messages;
 
 #[derive(Clone, Default)]
 pub struct Design {
@@ -41,16 +42,12 @@ impl Choice for Comparison {
 const SUFFIXES: [&[u8]; 3] = [b"", b".sense", b".antisense"];
 
 impl Design {
-    pub fn is_empty(&self) -> bool {
-        self.conditions.is_empty() && self.control.is_none()
-    }
-
     /// Fails if the design names a track that is not there.
     pub fn check(&self, tracks: &[Label]) -> Result<()> {
         let unknown = |name: &Label| {
             let known: Vec<_> = tracks.iter().map(|track| track.to_str_lossy()).collect();
             Err(Error::usage(format!(
-                "no track is named {}; the tracks are {}",
+                "no track with rows is named {}; the tracks are {}",
                 quote(name),
                 known.join(", ")
             )))
@@ -90,6 +87,13 @@ impl Design {
         }
     }
 
+    /// [`Self::apply`], once it is sure that every named track has a row.
+    pub fn check_and_apply(&self, profiles: Vec<Profile>) -> Result<Vec<Profile>> {
+        let mut tracks: Vec<_> = profiles.iter().map(|profile| profile.track.clone()).collect();
+        tracks.dedup();
+        self.check(&tracks).map(|()| self.apply(profiles))
+    }
+
     /// A condition takes the place of its first replicate, and the control's own profiles go.
     pub fn apply(&self, profiles: Vec<Profile>) -> Vec<Profile> {
         let mut sets: Vec<(Option<Label>, Vec<Profile>)> = Vec::new();
@@ -117,6 +121,10 @@ impl Design {
                         .is_some_and(|end| profile.track.ends_with(end))
             };
             let against = controls.iter().find(is_its_control);
+            if against.is_none() {
+                let (track, group) = (quote(&profile.track), quote(&profile.group));
+                messages::note(format_args!("NA for {track} in {group}, which has no control"));
+            }
             for (bin, estimate) in profile.bins.iter_mut().enumerate() {
                 *estimate = against.map_or(Estimate::NONE, |against| {
                     control.compare(estimate, &against.bins[bin])
@@ -145,7 +153,7 @@ fn across_replicates(track: Label, replicates: &[Profile]) -> Profile {
         Settings { method: Method::Mean, trim: 0.0, full: true },
     );
     for replicate in replicates {
-        moments.add(&replicate.bins.iter().map(|estimate| estimate.value).collect::<Vec<_>>());
+        moments.add(&replicate.values());
     }
     Profile {
         track,
@@ -158,19 +166,29 @@ fn across_replicates(track: Label, replicates: &[Profile]) -> Profile {
 impl Control {
     /// The interval is Zou and Donner's: each of its arms combines one arm from either side, so
     /// it serves medians as it does means. It takes the two sides to be independent.
+    ///
+    /// Two sides know their joint spread better than either knows its own, so the arms are first
+    /// shortened to Welch's degrees of freedom. A difference of means then has Welch's interval.
+    /// Without that, three replicates against three would cover 99% of the time.
     fn compare(&self, treated: &Estimate, control: &Estimate) -> Estimate {
-        let scale = |value: f64| match self.comparison {
-            Comparison::Difference => value,
-            Comparison::Log2Ratio if value + self.pseudocount > 0.0 => {
-                (value + self.pseudocount).log2()
-            }
-            Comparison::Log2Ratio => f64::NAN,
-        };
-        let [(first, first_down, first_up), (second, second_down, second_up)] = [treated, control]
-            .map(|it| {
-                let value = scale(it.value);
-                (value, value - scale(it.low), scale(it.high) - value)
-            });
+        let sides = [treated, control];
+        let freedom = |side: &Estimate| side.count as f64 - 1.0;
+        let variances = sides.map(|side| {
+            let standard_error = (side.high - side.low) / 2.0 / student(freedom(side));
+            (standard_error * self.slope(side.value)).powi(2)
+        });
+        let share = variances[0] / (variances[0] + variances[1]);
+        let joint =
+            1.0 / (share.powi(2) / freedom(treated) + (1.0 - share).powi(2) / freedom(control));
+        let [(first, first_down, first_up), (second, second_down, second_up)] = sides.map(|side| {
+            // Sides with no spread at all have no arms to shorten.
+            let factor =
+                if joint.is_nan() { 1.0 } else { student(joint.max(1.0)) / student(freedom(side)) };
+            let [low, high] = [side.low, side.high]
+                .map(|end| self.scale(side.value + factor * (end - side.value)));
+            let value = self.scale(side.value);
+            (value, value - low, high - value)
+        });
         let value = first - second;
         Estimate {
             value,
@@ -178,6 +196,25 @@ impl Control {
             low: value - first_down.hypot(second_up),
             high: value + first_up.hypot(second_down),
             ..Estimate::NONE
+        }
+    }
+
+    /// Where the comparison is a subtraction.
+    fn scale(&self, value: f64) -> f64 {
+        match self.comparison {
+            Comparison::Difference => value,
+            Comparison::Log2Ratio if value + self.pseudocount > 0.0 => {
+                (value + self.pseudocount).log2()
+            }
+            Comparison::Log2Ratio => f64::NAN,
+        }
+    }
+
+    /// Of [`Self::scale`], but for a constant factor.
+    fn slope(&self, value: f64) -> f64 {
+        match self.comparison {
+            Comparison::Difference => 1.0,
+            Comparison::Log2Ratio => 1.0 / (value + self.pseudocount),
         }
     }
 }
