@@ -18,6 +18,7 @@
 //! | `fused` | the stages joined with no text between, and the null test that repeats them |
 //! | `plot` | profiles and heatmaps, as files or in the terminal |
 //! | `toolbox` | Bio::ToolBox's tables, databases and methods, translated onto the stages |
+//! | `convert` | the bins stream to and from other tools' tables |
 //! | `cli` | one table of options per stage; help, manual and completions from it |
 //!
 //! A file in `src/bin` reads its options and joins a reader, a stage and a writer.
@@ -28,6 +29,8 @@ pub mod annotation;
 pub mod assembly;
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod convert;
 #[doc(hidden)]
 pub mod database;
 #[doc(hidden)]

@@ -58,6 +58,14 @@ impl Output {
         Ok(Self { name, file, ending, compress, buffer: Vec::new() })
     }
 
+    /// Compresses whatever the name is.
+    pub fn compressed(self) -> Result<Self> {
+        if self.file.is_terminal() {
+            return Err(Error::usage("the output is gzip, which a terminal cannot show; give -o"));
+        }
+        Ok(Self { compress: true, ..self })
+    }
+
     /// Lets nothing out before [`Self::finish`], even to a pipe, so that [`Self::rewind`] works.
     pub fn rewindable(mut self) -> Result<Self> {
         if matches!(self.ending, Ending::Keep) {

@@ -1,5 +1,7 @@
 //! The bins stream: `chrom start end name score strand row group track`, then a cell per bin.
 
+use std::fmt::Display;
+
 use memchr::memchr_iter;
 
 use super::features::{LEADING_NAMES, write_leading};
@@ -20,8 +22,13 @@ pub fn header(geometry: &Geometry, unit: Option<&str>, totals: &[(Label, u64)]) 
     let mut text = Header::Bins(geometry.clone()).line();
     text.extend(unit.map(|unit| format!("\tnormalize={unit}")));
     text.extend(totals.iter().map(|(track, total)| format!("\ttotal:{}={total}", escape(track))));
-    let numbers: String = geometry.bin_numbers().map(|number| format!("\t{number}")).collect();
-    format!("{text}\n{LEADING_NAMES}\ttrack{numbers}\n")
+    format!("{text}\n{}", column_names(geometry.bin_numbers()))
+}
+
+/// The `#chrom` line, with these names after `track`.
+pub fn column_names(names: impl IntoIterator<Item = impl Display>) -> String {
+    let names: String = names.into_iter().map(|name| format!("\t{name}")).collect();
+    format!("{LEADING_NAMES}\ttrack{names}\n")
 }
 
 /// As in a URL, so that a label cannot be taken for another key.
@@ -99,7 +106,7 @@ fn header_claim(line: &[u8]) -> Result<Option<Claim>> {
     }
 }
 
-fn split_row(line: &[u8]) -> Result<Row<'_>> {
+pub fn split_row(line: &[u8]) -> Result<Row<'_>> {
     let line = line.trim_ascii_end();
     let mut ends = [0; KEY_COLUMNS];
     let found = ends.iter_mut().zip(memchr_iter(b'\t', line)).map(|(end, tab)| *end = tab).count();

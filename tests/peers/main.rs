@@ -7,6 +7,7 @@ mod bedtools;
 mod bigwig_writers;
 mod bioperl;
 mod biotoolbox;
+mod convert;
 mod data;
 mod deeptools;
 mod fly;

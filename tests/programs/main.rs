@@ -9,6 +9,7 @@ mod assemblies;
 mod bigwig;
 mod binned_data;
 mod comparisons;
+mod convert;
 mod databases;
 mod detection;
 mod errors;

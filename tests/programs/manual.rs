@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 
 use crate::common::{Scratch, table};
 
-const PEERS: [&str; 2] = ["bedtools", "samtools"];
+const PEERS: [&str; 4] = ["bedtools", "datamash", "plotHeatmap", "samtools"];
 const BEGIN_OPTIONS: &str = ".\\\" BEGIN OPTIONS: written by make man\n";
 const END_OPTIONS: &str = ".\\\" END OPTIONS\n";
 

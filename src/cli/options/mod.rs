@@ -3,6 +3,7 @@
 
 pub mod assembly;
 pub mod compare;
+pub mod convert;
 pub mod database;
 pub mod geometry;
 pub mod orient;

@@ -1,0 +1,7 @@
+//! The bins stream to and from the layouts that other tools read.
+
+pub mod deeptools;
+mod escape;
+pub mod long;
+mod rows;
+pub mod table;
