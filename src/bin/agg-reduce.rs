@@ -61,7 +61,7 @@ fn reduce(chunk: &Chunk, settings: Settings) -> Result<(Claims, Vec<u8>, Tally)>
         Line::Row(row) => {
             cells::read_probes(row.cells, &mut probes)?;
             values.clear();
-            if let Some(values) = reducer.reduce(&probes, &mut values) {
+            if let Some(values) = reducer.reduce(&row.key.track, &probes, &mut values) {
                 text.extend_from_slice(row.leading);
                 cells::write_values(&mut text, values);
             }

@@ -69,7 +69,7 @@ fn reduce(rows: Rows, settings: reduce::Settings, with_text: bool) -> (Matrix, V
     let mut matrix = Matrix { keys: Vec::new(), values: Vec::with_capacity(rows.cells()) };
     let mut text = Vec::new();
     rows.for_each(|feature, track, row| {
-        let Some(values) = reducer.reduce(row, &mut matrix.values) else { return };
+        let Some(values) = reducer.reduce(track, row, &mut matrix.values) else { return };
         matrix.keys.push(RowKey {
             track: track.clone(),
             group: feature.group.clone(),

@@ -95,9 +95,9 @@ fn reduce(rows: Rows, reducing: reduce::Settings, style: Style) -> (Matrix, Vec<
     let mut reducer = Reducer::new(reducing);
     let mut matrix = Matrix { keys: Vec::new(), values: Vec::with_capacity(rows.cells()) };
     let (mut texts, mut text) = (Vec::new(), Vec::new());
-    rows.for_each(|feature, _, row| {
+    rows.for_each(|feature, track, row| {
         let first = matrix.values.len();
-        reducer.reduce(row, &mut matrix.values);
+        reducer.reduce(track, row, &mut matrix.values);
         text.clear();
         style.write(&mut text, &mut matrix.values[first..]);
         texts.push(Box::from(&text[..]));

@@ -157,6 +157,18 @@ fn the_pipe_the_fused_program_and_a_naive_model_agree_on_any_threads() {
 }
 
 #[test]
+fn a_track_that_the_thresholds_emptied_is_named() {
+    let scratch = Scratch::with_tables(&[("genes", "c 0 9"), ("a", "c 0 9 1"), ("b", "c 0 9 0")]);
+    for command in [
+        "agg-profile -m 1 --skip-zeros genes a b",
+        "agg-bin -a genes -m 1 a b | agg-reduce --skip-zeros",
+    ] {
+        let outcome = scratch.run(command).succeeds().mentions(&["no row of track 'b'"]);
+        outcome.require(!outcome.stderr.contains("'a'"), "no word of the other track");
+    }
+}
+
+#[test]
 fn a_replicate_that_the_thresholds_removed_is_missed() {
     let scratch = Scratch::with_tables(&[("genes", "c 0 9"), ("a", "c 0 9 1"), ("b", "c 0 9 0")]);
     let command = "agg-profile -m 1 --skip-zeros --replicates x=a,b genes a b";

@@ -6,7 +6,7 @@ mod rows;
 use self::methods::between;
 pub use self::rows::{Rescaling, Tally, Thresholds};
 use crate::model::row::{BinnedRow, Cell, Probe};
-use crate::model::value;
+use crate::model::{Label, value};
 use crate::support::Choice;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,7 +72,12 @@ impl Reducer {
     }
 
     /// Appends a value per bin and gives them, unless the thresholds leave the row out.
-    pub fn reduce<'a>(&mut self, row: &BinnedRow, values: &'a mut Vec<f64>) -> Option<&'a [f64]> {
+    pub fn reduce<'a>(
+        &mut self,
+        track: &Label,
+        row: &BinnedRow,
+        values: &'a mut Vec<f64>,
+    ) -> Option<&'a [f64]> {
         let first = values.len();
         for (cell, bins) in &row.runs {
             let value = match cell {
@@ -83,7 +88,11 @@ impl Reducer {
             values.extend(std::iter::repeat_n(value, *bins));
         }
         let Settings { log2, thresholds, rescaling, .. } = self.settings;
-        if !thresholds.admit(&values[first..], log2) {
+        let is_admitted = thresholds.admit(&values[first..], log2);
+        if thresholds != Thresholds::default() {
+            self.tally.notice(track, is_admitted);
+        }
+        if !is_admitted {
             values.truncate(first);
             self.tally.dropped += 1;
             return None;

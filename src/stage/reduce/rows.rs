@@ -1,8 +1,10 @@
 //! What is done to a row as a whole once its bins are reduced: thresholds, then rescaling.
 
-use crate::model::value;
+use std::collections::BTreeMap;
+
+use crate::model::{Label, value};
 use crate::support::Choice;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, quote};
 use crate::support::messages::{self, counted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,8 +30,10 @@ pub struct Thresholds {
 }
 
 /// What became of the rows.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub struct Tally {
+    /// Whether each track has a row left. Kept only if there are thresholds.
+    tracks: BTreeMap<Label, bool>,
     pub(super) kept: usize,
     pub(super) dropped: usize,
     pub(super) unscalable: usize,
@@ -84,7 +88,12 @@ fn mean(row: &[f64], log2: bool) -> f64 {
 }
 
 impl Tally {
+    pub(super) fn notice(&mut self, track: &Label, has_row: bool) {
+        *self.tracks.entry(track.clone()).or_default() |= has_row;
+    }
+
     pub fn add(&mut self, more: Self) {
+        more.tracks.iter().for_each(|(track, has_row)| self.notice(track, *has_row));
         self.kept += more.kept;
         self.dropped += more.dropped;
         self.unscalable += more.unscalable;
@@ -98,6 +107,13 @@ impl Tally {
         }
         if self.dropped > 0 {
             messages::note(format_args!("the thresholds left out {} of {rows}", self.dropped));
+        }
+        // A summary of the one track that is left would not name it.
+        for (track, _) in self.tracks.iter().filter(|(_, has_row)| !**has_row) {
+            messages::note(format_args!(
+                "no row of track {} is left, so it has no profile",
+                quote(track)
+            ));
         }
         if self.unscalable > 0 {
             let rows = counted(self.unscalable, "row");
