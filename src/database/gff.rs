@@ -44,16 +44,13 @@ pub fn read(location: &Location) -> Result<File> {
         return Err(Error::data(problem).with_hint(READS_THE_REST).in_file(&table.file));
     }
     let dialect = table.dialect.clone();
-    let (mut loader, mut is_past_features) = (Loader::default(), false);
+    let mut loader = Loader::default();
     for chunk in table.into_chunks() {
         let chunk = chunk?;
         for (number, line) in chunk.lines() {
-            is_past_features |= line.starts_with(b"##FASTA") || line.starts_with(b">");
-            if !is_past_features {
-                let row = dialect.row(number, line);
-                let added = row.and_then(|row| row.map_or(Ok(()), |fields| loader.add(&fields)));
-                added.map_err(|error| error.at_line(&chunk.file, number))?;
-            }
+            let row = dialect.row(number, line);
+            let added = row.and_then(|row| row.map_or(Ok(()), |fields| loader.add(&fields)));
+            added.map_err(|error| error.at_line(&chunk.file, number))?;
         }
     }
     loader.file.types = loader.file.counts.keys().cloned().collect();

@@ -46,6 +46,9 @@ pub fn format(table: &Table, settings: &Settings) -> Result<Format> {
         }
         3 if is_asked_for_items => return Ok(Format::Bed),
         3 => "could be sgr or BED",
+        4 if rows.iter().any(has_score) && Columns::of_rows(table).is_one_based => {
+            "could be bedGraph, but its header suggests starts from 1"
+        }
         4 if rows.iter().any(has_score) => return Ok(Format::BedGraph),
         4 if rows.iter().all(is_blank) => "could be bedGraph or BED",
         _ if most(&|row| Columns::fits_gff(row)) => return Ok(Format::Gff),

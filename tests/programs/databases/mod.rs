@@ -45,6 +45,16 @@ fn everywhere(scratch: &Scratch, command: &str) -> String {
 }
 
 #[test]
+fn features_after_sequences_are_kept() {
+    let scratch = Scratch::new();
+    let gene =
+        |name: &str| format!("##gff-version 3\n{name}\tlab\tgene\t1\t4\t.\t+\t.\tID={name}\n");
+    let genome = |name: &str| format!("{}##FASTA\n>{name}\nACGT\n", gene(name));
+    scratch.write("joined", genome("a") + &genome("b"));
+    assert_eq!(scratch.stdout("agg-db joined").matches("\tgene\t").count(), 2);
+}
+
+#[test]
 fn genes_come_sorted_and_escaped_with_their_descendants() {
     let expected = table(
         "chr1 lab  gene 101 200 . + . ID=g1;Name=ABC1;Alias=old1,older;class=good;agg_selected=1
