@@ -17,6 +17,10 @@ use super::error::{Error, Result};
 /// Each job in flight holds its input and output, so this bounds memory on large nodes.
 const MOST_JOBS_IN_FLIGHT: usize = 48;
 
+/// The CRAM 3.1 codecs keep megabytes of tables on the stack, which overflows a thread's usual
+/// 2 MiB in an optimized build. Pages that are never touched cost nothing.
+const STACK_BYTES: usize = 16 << 20;
+
 type Job = Box<dyn FnOnce() + Send>;
 
 /// A pool that all steps of a program share. Its threads start with the first job.
@@ -81,7 +85,8 @@ fn spawn(threads: usize) -> Sender<Job> {
     for _ in 0..threads {
         let receiver = Arc::clone(&receiver);
         let next_job = move || receiver.lock().ok()?.recv().ok();
-        if thread::Builder::new().spawn(|| iter::from_fn(next_job).for_each(|job| job())).is_err() {
+        let builder = thread::Builder::new().stack_size(STACK_BYTES);
+        if builder.spawn(|| iter::from_fn(next_job).for_each(|job| job())).is_err() {
             break;
         }
     }
@@ -131,6 +136,13 @@ mod tests {
         });
         let expected: Vec<u64> = (0..40).step_by(2).collect();
         assert_eq!(doubled.collect::<Result<Vec<_>>>().unwrap(), expected);
+    }
+
+    #[test]
+    fn a_job_has_as_much_stack_as_a_main_thread() {
+        let mut queue = Workers::new(2).queue();
+        queue.push(|| Ok(std::hint::black_box(&[std::hint::black_box(7u8); 6 << 20])[1 << 20]));
+        assert_eq!(queue.pop().unwrap().unwrap(), 7);
     }
 
     #[test]
