@@ -22,6 +22,9 @@ use crate::model::{Label, Position};
 use crate::support::Choice;
 use crate::support::error::Result;
 
+/// Of parent features, in a file or a database.
+pub const MOST_LEVELS: usize = 100;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Bed,

@@ -154,11 +154,6 @@ fn assign_ids(nodes: &mut [Node]) {
 fn write_columns(line: &mut Vec<u8>, row: &Record, strand: Strand) {
     escape(line, &row.chromosome, |it| it.is_ascii_alphanumeric() || b".:^*$@!+_?-|".contains(&it));
     let (mut start, mut end) = (itoa::Buffer::new(), itoa::Buffer::new());
-    let strand: &[u8] = match strand {
-        Strand::Plus => b"+",
-        Strand::Minus => b"-",
-        Strand::Unknown => b".",
-    };
     let (start, end) = (start.format(row.span.start + 1), end.format(row.span.end));
     for column in [
         &row.source[..],
@@ -166,7 +161,7 @@ fn write_columns(line: &mut Vec<u8>, row: &Record, strand: Strand) {
         start.as_bytes(),
         end.as_bytes(),
         &row.score,
-        strand,
+        strand.symbol(),
         &row.phase,
     ] {
         line.push(b'\t');

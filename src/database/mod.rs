@@ -19,14 +19,13 @@ use self::query::{Pattern, Query, Region};
 use self::record::{Id, Record, StoredType};
 pub use self::sql::mysql::Server;
 use self::sql::{Tables, mysql, sqlite};
-use crate::annotation::kind;
 use crate::annotation::selection::TypeChoice;
+use crate::annotation::{MOST_LEVELS, kind};
 use crate::input::location::Location;
 use crate::model::{Label, loose_name};
 use crate::support::error::{Error, Result, quote};
 use crate::support::messages;
 
-const MOST_LEVELS: usize = 100;
 const NAMES_SHOWN: usize = 40;
 
 pub enum Address {

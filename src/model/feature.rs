@@ -12,6 +12,15 @@ pub enum Strand {
 }
 
 impl Strand {
+    /// As BED and GFF write it.
+    pub fn symbol(self) -> &'static [u8] {
+        match self {
+            Self::Plus => b"+",
+            Self::Minus => b"-",
+            Self::Unknown => b".",
+        }
+    }
+
     pub fn opposite(self) -> Self {
         match self {
             Self::Plus => Self::Minus,

@@ -4,7 +4,7 @@ use bstr::ByteSlice;
 
 use super::header::Header;
 use crate::input::cell;
-use crate::model::feature::{Feature, Strand};
+use crate::model::feature::Feature;
 use crate::model::value::write_integer;
 use crate::model::{Position, Span};
 use crate::support::error::{Error, Result, quote};
@@ -45,11 +45,6 @@ fn write_span(text: &mut Vec<u8>, span: &Span) {
 
 /// The first eight columns, each with its tab.
 pub(super) fn write_leading(text: &mut Vec<u8>, feature: &Feature) {
-    let strand: &[u8] = match feature.strand {
-        Strand::Plus => b"+",
-        Strand::Minus => b"-",
-        Strand::Unknown => b".",
-    };
     let (mut start, mut end, mut row) =
         (itoa::Buffer::new(), itoa::Buffer::new(), itoa::Buffer::new());
     for column in [
@@ -58,7 +53,7 @@ pub(super) fn write_leading(text: &mut Vec<u8>, feature: &Feature) {
         end.format(feature.end).as_bytes(),
         &feature.name,
         &feature.score,
-        strand,
+        feature.strand.symbol(),
         row.format(feature.row).as_bytes(),
         &feature.group,
     ] {

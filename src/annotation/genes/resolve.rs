@@ -7,13 +7,12 @@ use super::hierarchy::{Description, Hierarchy, Index, Node, Place};
 use super::kind::Chosen;
 use crate::annotation::selection::Selector;
 use crate::annotation::transcript::{Subfeature, Transcript, narrow};
-use crate::annotation::{Entry, Summit};
+use crate::annotation::{Entry, MOST_LEVELS, Summit};
 use crate::model::Position;
 use crate::model::feature::Feature;
 use crate::model::regions::merge;
 use crate::support::error::{Error, Result};
 
-const MOST_LEVELS: usize = 100;
 /// UCSC gives the copies of a gene one name. Transcripts further apart than this are copies.
 const LONGEST_GAP_IN_A_GENE: Position = 100_000;
 
