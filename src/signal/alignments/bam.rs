@@ -1,20 +1,23 @@
 //! Decodes BAM. Each job inflates a group of BGZF blocks and parses the records where they lie.
 //!
-//! The fields of a record are decoded by noodles-bam 0.98, but its `Reader` is not used for the
-//! header or to find where records end. It allocates whatever length a damaged file states for a
-//! record or a reference name, up to 4 GiB, before it reads them. It also refuses a whole file for
-//! one reference sequence of length 0, which we read as an unknown length.
+//! noodles-bam 0.98 finds the tags of a record, but its `Reader` is not used for the header or to
+//! find where records end. It allocates whatever length a damaged file states for a record or a
+//! reference name, up to 4 GiB, before it reads them. It also refuses a whole file for one
+//! reference sequence of length 0, which we read as an unknown length. The fields that every read
+//! needs are taken here too, because calls into another crate cost about 3% of a run.
 
 use std::cell::RefCell;
-use std::io::{BufRead, BufReader};
+use std::io::{self, BufRead, BufReader};
 use std::iter;
 use std::sync::Arc;
 
 use bstr::ByteSlice;
 use noodles_bam::RecordRef;
+use noodles_sam::alignment::record::Flags;
+use noodles_sam::alignment::record::cigar::op::{Kind, Op};
 use noodles_sam::alignment::record::data::field::{Tag, Value};
 
-use super::alignment::{Alignment, MISSING_MAPQ};
+use super::alignment::Alignment;
 use super::bgzf::{self, BlockGroup, BlockReader, VirtualOffset};
 use super::binning_index::{BinningIndex, IndexedChunk};
 use super::errors::{corrupt, corrupt_index, mismatched_index};
@@ -38,13 +41,28 @@ const BLOCK_SIZE: usize = 0;
 const REF_ID: usize = 4;
 const POS: usize = 8;
 const L_READ_NAME: usize = 12;
+const MAPQ: usize = 13;
 const N_CIGAR_OP: usize = 16;
+const FLAG: usize = 18;
 const L_SEQ: usize = 20;
 const NEXT_POS: usize = 28;
+const TLEN: usize = 32;
 
 /// This is the `refID` of a read that is on no chromosome.
 const UNPLACED: i32 = -1;
 const CIGAR_OP_BYTES: usize = 4;
+/// The operations of a CIGAR in the order of their codes, which is `MIDNSHP=X`.
+const CIGAR_KINDS: [Kind; 9] = [
+    Kind::Match,
+    Kind::Insertion,
+    Kind::Deletion,
+    Kind::Skip,
+    Kind::SoftClip,
+    Kind::HardClip,
+    Kind::Pad,
+    Kind::SequenceMatch,
+    Kind::SequenceMismatch,
+];
 /// A record or header field that claims to be longer is taken for damage, and is not buffered.
 const MAX_RECORD_BYTES: usize = 1 << 30;
 /// Data that is not in BGZF blocks is parsed in pieces of this size.
@@ -280,40 +298,54 @@ fn parse_records(data: &[u8], selection: &ReadSelection) -> Result<(JobRecords, 
     let mut rest = data;
     while let Some(fixed) = rest.first_chunk::<FIXED_BYTES>() {
         let Some(bytes) = rest.split_off(..record_size(fixed)?) else { break };
-        let Some(record) = RecordRef::new(&bytes[REF_ID..]) else { break };
         let reference_id = i32_at(fixed, REF_ID);
         let start = i32_at(fixed, POS);
-        let flags = record.flags();
+        let flags = Flags::from_bits_retain(u16_at(fixed, FLAG));
         if flags.is_unmapped() || reference_id == UNPLACED || start < 0 {
             continue;
         }
+        let (name, after_name) = bytes[FIXED_BYTES..].split_at(fixed[L_READ_NAME].into());
         let read = Alignment {
-            name: record.name().map_or(b"*", |name| name),
+            name: name.strip_suffix(b"\0").unwrap_or(name),
             flags,
             start: start.into(),
-            mapping_quality: record.mapping_quality().map_or(MISSING_MAPQ, u8::from),
+            mapping_quality: fixed[MAPQ],
             mate_start: Some(i32_at(fixed, NEXT_POS).into()),
-            template_length: record.template_length().into(),
+            template_length: i32_at(fixed, TLEN).into(),
         };
-        let cigar = record.cigar();
-        if cigar.as_bytes().len() % CIGAR_OP_BYTES != 0 {
+        let cigar = &after_name[..CIGAR_OP_BYTES * usize::from(u16_at(fixed, N_CIGAR_OP))];
+        // A CIGAR of over 65,535 operations is in the CG tag, and two operations stand in for it.
+        let cigar = if cigar.len() == 2 * CIGAR_OP_BYTES {
+            RecordRef::new(&bytes[REF_ID..]).map_or(cigar, |record| record.cigar().as_bytes())
+        } else {
+            cigar
+        };
+        let (operations, []) = cigar.as_chunks() else {
             return Err(corrupt("a read's CG tag does not hold a valid CIGAR"));
-        }
+        };
         collector.set_reference_id(reference_id as usize, read.start)?;
-        collector.add(&read, cigar.iter(), || mate_cigar(&record))?;
+        collector.add(&read, operations.iter().map(cigar_operation), || mate_cigar(bytes))?;
     }
     Ok((collector.job, data.len() - rest.len()))
 }
 
-fn mate_cigar<'a>(record: &RecordRef<'a>) -> Option<&'a [u8]> {
-    match record.data().get(&Tag::MATE_CIGAR)? {
+/// The low four bits are the code of the operation, and the others are its length.
+#[inline]
+fn cigar_operation(bytes: &[u8; CIGAR_OP_BYTES]) -> io::Result<Op> {
+    let packed = u32::from_le_bytes(*bytes) as usize;
+    let kind = CIGAR_KINDS.get(packed & 0xf).ok_or(io::ErrorKind::InvalidData)?;
+    Ok(Op::new(*kind, packed >> 4))
+}
+
+fn mate_cigar(record: &[u8]) -> Option<&[u8]> {
+    match RecordRef::new(&record[REF_ID..])?.data().get(&Tag::MATE_CIGAR)? {
         Ok(Value::String(text)) => Some(text),
         _ => None,
     }
 }
 
-/// Returns the size of a record, `block_size` included. `RecordRef` trusts the lengths within a
-/// record and would panic on wrong ones, so they are checked here.
+/// Returns the size of a record, `block_size` included. The code that takes a record apart trusts
+/// the lengths within it, so they are checked here.
 #[inline]
 fn record_size(fixed: &[u8; FIXED_BYTES]) -> Result<usize> {
     let field = |offset| i32_at(fixed, offset).cast_unsigned() as usize;
@@ -338,4 +370,9 @@ fn is_past_placed_reads(fixed: &[u8]) -> bool {
 #[inline]
 fn i32_at(bytes: &[u8], offset: usize) -> i32 {
     bytes[offset..].first_chunk().map_or(0, |bytes| i32::from_le_bytes(*bytes))
+}
+
+#[inline]
+fn u16_at(fixed: &[u8; FIXED_BYTES], offset: usize) -> u16 {
+    u16::from_le_bytes([fixed[offset], fixed[offset + 1]])
 }
