@@ -75,9 +75,11 @@ pub fn is_missing(field: &[u8]) -> bool {
 
 /// Whether the field is meant as a number, even one that [`score`] or [`coordinate`] refuses.
 pub fn is_number(field: &[u8]) -> bool {
-    without_thousands_separators(field).is_some()
-        || fast_float2::parse::<f64, _>(normalize_number(field))
-            .is_ok_and(|number| !number.is_nan())
+    let parses = |text: &[u8]| fast_float2::parse(text).is_ok_and(|number: f64| !number.is_nan());
+    // Detection asks this of thousands of fields, and only the first test allocates nothing.
+    parses(field)
+        || without_thousands_separators(field).is_some()
+        || parses(&normalize_number(field))
 }
 
 pub fn strand(field: &[u8]) -> Option<Strand> {
