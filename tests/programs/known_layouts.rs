@@ -316,7 +316,8 @@ fn only_the_headings_of_bed_settle_that_starts_count_from_zero() {
 
 #[test]
 fn splicing_events_are_not_genepred() {
-    let events = "ID|GeneID|geneSymbol|chr|strand|exonStart_0base|exonEnd|upES|upEE|downES|downEE|ID\n\
+    let events = "ID|GeneID|geneSymbol|chr|strand|exonStart_0base|exonEnd|\
+                  upES|upEE|downES|downEE|ID\n\
                   1|g|A|chr2|-|400|600|100|200|800|900|1";
     assert_eq!(places(run("", events)), "chr2 400 600 -");
 }
@@ -369,4 +370,24 @@ fn aligners_and_their_statistics() {
 fn one_long_variant_does_not_make_a_list_of_variants_pass_for_bed() {
     let variants = "chr2|41|41|T/C|+\nchr2|51|51|T/A|+\nchr2|71|90|DUP|+";
     assert_noted(&[(variants, "chr2 41 41 +, chr2 51 51 +, chr2 71 90 +", "--starts-from 1")]);
+}
+
+#[test]
+fn alleles_show_that_a_table_of_variants_counts_from_one() {
+    assert_quiet(&[
+        ("2|41|43|ACG|-\n2|71|75|ATTTT|-", "2 40 43 ., 2 70 75 ."),
+        ("2|41|41|A|G|het\n2|71|71|-|TT|hom", "2 40 41 ., 2 70 71 ."),
+        ("2|41|43|ACG/-|+\n2|71|71|A/C|-", "2 40 43 +, 2 70 71 -"),
+        // A name that is the sequence of a BED row has one base fewer than that.
+        ("2|41|44|ACG|0\n2|71|73|AT|0", "2 41 44 ., 2 71 73 ."),
+    ]);
+}
+
+#[test]
+fn blast_hits_lie_on_the_subject() {
+    assert_noted(&[(
+        "a|chr2|99.50|20|0|0|1|20|41|60|1e-5|38\nb|chr2|100.00|10|0|0|1|10|80|71|0.2|19",
+        "chr2 40 60 ., chr2 70 80 -",
+        "minus strand",
+    )]);
 }

@@ -27,6 +27,7 @@ fn a_header_or_a_known_format_needs_no_option() {
         ("ID|chrom|loc.start|loc.end|num.mark|seg.mean\ns|2|106|112|9|-0.5", "-0.5:5 -0.5:2"),
         ("@HD|VN:1.6\nCONTIG|START|END|LOG2_COPY_RATIO\nchr2|106|112|2", "2:5 2:2"),
         ("CHROM|BIN_START|BIN_END|N_VARIANTS|PI\nchr2|106|112|4|0.25", "0.25:5 0.25:2"),
+        ("CHROM|POS|PI\nchr2|110|0.5\nchr2|115|0.25", "0.5:1 0.25:1"),
         ("#rname|startpos|endpos|numreads|meandepth\nchr2|106|112|4|2.5", "2.5:5 2.5:2"),
         ("#CHROM|POS|a.bam\nchr2|110|4\nchr2|115|6", "4:1 6:1"),
         ("chr|start|end|length|abs_summit|pileup|name\nchr2|110|110|1|110|9|a", "1 0"),
@@ -51,6 +52,7 @@ fn a_column_that_is_left_open_is_named() {
         ("SNP|CHR|BP|P\nrs1|2|110|0.5", "0.5:1 .", "'P'"),
         ("585|chr2|105|112|2.5", "1 1", "value=5"),
         ("chr|pos|score\nchr2|109|3", "3:1 .", "--one-based"),
+        ("chr|pos|score\nchr2|109|3\nchr2|112|4", "3:1 3:2,4:1", "-w 1"),
         (
             "ID|chrom|loc.start|loc.end|seg.mean\ns|2|101|110|1\nt|2|101|110|2",
             "1:10,2:10 .",

@@ -184,7 +184,7 @@ fn with_bed_places(named: Columns, bed: Columns, sample: &Sample) -> Columns {
     let is_summit = |index: usize| {
         let heading = sample.heading(index);
         heading.is_empty()
-            || ["peak", "summit", "point", "offset", "10"].iter().any(|word| heading.contains(word))
+            || headings::has_any(heading, &["peak", "summit", "point", "offset", "10"])
     };
     let shows_no_strand = STRAND_COLUMNS.iter().all(|index| !sample.any(*index, is_strand_symbol));
     Columns {

@@ -54,7 +54,7 @@ const PLAIN_STARTS: [&str; 6] =
     ["start", "start0", "chromstart", "genostart", "txstart", "startposition"];
 const DIRECTIONS: [&str; 4] = ["orientation", "direction", "dir", "ori"];
 
-fn has_any(heading: &str, words: &[&str]) -> bool {
+pub fn has_any(heading: &str, words: &[&str]) -> bool {
     words.iter().any(|word| heading.contains(word))
 }
 

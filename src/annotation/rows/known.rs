@@ -97,6 +97,10 @@ const KNOWN_LAYOUTS: &[KnownLayout] = &[
         ("chrom", Chromosome), ("binstart", Start), ("binend", End),
         ("pi|weightedfst", Value),
     ]),
+    by_header("VCFtools site table", 1, &[
+        ("chrom", Chromosome), ("pos", Start),
+        ("pi|weirandcockerhamfst|meandepth|sumdepth", Value),
+    ]),
     by_header("samtools coverage table", 1, &[
         ("rname", Chromosome), ("startpos", Start), ("endpos", End), ("meandepth", Value),
     ]),
@@ -127,6 +131,20 @@ const KNOWN_LAYOUTS: &[KnownLayout] = &[
         ("strand", Strand(StrandSpelling::Star)), ("motif", Number), ("annotated", Number),
         ("unique", Score), ("multiple", Number), ("overhang", Number),
     ]).only_if(has_splice_motifs),
+    by_rows("ANNOVAR input", 1, &[
+        ("chrom", Chromosome), ("start", Start), ("end", End), ("ref", Other), ("alt", Other),
+    ]).only_if(|sample| {
+        sample.rows.iter().all(|row| is_variant(row, row[3], row[4])) && sample.any(3, is_bases)
+    }),
+    by_rows("VEP input", 1, &[
+        ("chrom", Chromosome), ("start", Start), ("end", End), ("alleles", Other),
+        ("strand", STRAND),
+    ]).only_if(|sample| sample.rows.iter().all(has_vep_alleles)),
+    by_rows("BLAST table", 1, &[
+        ("qseqid", Name), ("sseqid", Chromosome), ("pident", Number), ("length", Number),
+        ("mismatch", Number), ("gapopen", Number), ("qstart", Number), ("qend", Number),
+        ("sstart", Start), ("send", End), ("evalue", Number), ("bitscore", Score),
+    ]).only_if(|sample| sample.rows.iter().all(is_blast_hit)),
     by_rows("HOMER motif sites", 1, &[
         ("name", Name), ("chrom", Chromosome), ("start", Start), ("end", End), ("strand", STRAND),
         ("score", Score), ("sequence", Other),
@@ -192,6 +210,37 @@ fn has_splice_motifs(sample: &Sample) -> bool {
 fn spans_its_sequence(row: &Fields) -> bool {
     pair_at(row, 2).is_some_and(|(start, end)| end - start + 1 == row[6].len() as i64)
         && Sequence.fits(row[6])
+}
+
+/// Whether two alleles fit the row's positions. A dash is the allele with no bases, and ANNOVAR
+/// writes 0 for one that is not known.
+fn is_variant(row: &Fields, reference: &[u8], alternative: &[u8]) -> bool {
+    let fits = |(start, end)| match reference {
+        b"-" => start >= end,
+        b"0" => start <= end,
+        _ => is_bases(reference) && end - start + 1 == reference.len() as i64,
+    };
+    pair_at(row, 1).is_some_and(fits)
+        && (is_bases(alternative) || matches!(alternative, b"-" | b"0"))
+}
+
+fn has_vep_alleles(row: &Fields) -> bool {
+    let mut alleles = row[3].split(|byte| *byte == b'/');
+    alleles.next().zip(alleles.next()).is_some_and(|(from, to)| is_variant(row, from, to))
+}
+
+fn is_bases(field: &[u8]) -> bool {
+    !field.is_empty() && field.iter().all(|base| b"ACGTNacgtn".contains(base))
+}
+
+/// BLAST writes its percent identity with decimals. An alignment without gaps is as long as its
+/// span on the subject, or a third of that for tblastn.
+fn is_blast_hit(row: &Fields) -> bool {
+    let fits = |((start, end), (length, _)): ((i64, i64), (i64, i64))| {
+        let span = (end - start).abs() + 1;
+        if row[5] == b"0" { span == length || span == 3 * length } else { span <= 3 * length }
+    };
+    row[2].contains(&b'.') && pair_at(row, 8).zip(pair_at(row, 3)).is_some_and(fits)
 }
 
 fn is_negative(field: &[u8]) -> bool {

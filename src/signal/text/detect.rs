@@ -163,6 +163,10 @@ fn note_doubts(sample: &Sample, format: Format, layout: &TableLayout, settings: 
              {remedy}"
         ));
     }
+    if format == Format::Sgr && advice.is_empty() && settings.probe_width == 0 && has_sites(sample)
+    {
+        note("each value extends to the next position; if it is of one base, give -w 1".into());
+    }
     if format == Format::Table && settings.probe_width > 0 && columns.end != EndSource::OneBase {
         note("--probe-width does not apply, because its rows have ends".into());
     }
@@ -178,4 +182,9 @@ fn note_doubts(sample: &Sample, format: Format, layout: &TableLayout, settings: 
             sample.name_of(index)
         ));
     }
+}
+
+/// An sgr file has no header, so a table with one may as well hold values at single bases.
+fn has_sites(sample: &Sample) -> bool {
+    sample.heading(1).starts_with("pos") || sample.heading(1) == "bp"
 }
