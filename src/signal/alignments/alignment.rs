@@ -9,9 +9,6 @@ use noodles_sam::record::Cigar;
 use crate::model::feature::Strand;
 use crate::model::{MAX_POSITION, Position, Span};
 
-/// A MAPQ of 255 means that the mapping quality is not available.
-pub const MISSING_MAPQ: u8 = 255;
-
 pub const PROPER_PAIR: Flags = Flags::SEGMENTED.union(Flags::PROPERLY_SEGMENTED);
 pub const NOT_PRIMARY: Flags = Flags::SECONDARY.union(Flags::SUPPLEMENTARY);
 
