@@ -74,6 +74,8 @@ pub struct Settings {
     pub subfeature: Option<Subfeature>,
     /// Whether each gene is represented by its longest transcript.
     pub longest_transcript: bool,
+    /// Whether a transcript without exon rows is only its CDS and UTR rows, as in Bio::ToolBox.
+    pub implies_no_exons: bool,
     /// Whether the caller passes a shard's header and trailer on. If not, a shard is refused,
     /// because it would be mistaken for a whole annotation.
     pub accepts_shard: bool,

@@ -398,3 +398,63 @@ fn copies_of_a_repeat_are_not_joined_without_a_note() {
     assert_reads("--feature transcript", rows, &["10 30 Alu + .", "70 90 Alu_dup1 + ."]);
     assert_reads("", &rows.replace("71", "21"), &["10 90 Alu + ."]);
 }
+
+#[test]
+fn a_transcript_may_have_a_type_that_ends_in_gene() {
+    for (gene, transcript) in [
+        ("transposable_element_gene", "mRNA_TE_gene"),
+        ("gene", "ncRNA_gene"),
+        ("pseudogene", "tRNA_gene"),
+        ("gene", "gene"),
+        ("gene", "V_gene_segment"),
+        ("gene", "pseudogene"),
+    ] {
+        let rows = format!(
+            "{gene} 11 90 - ID=g
+             {transcript} 11 90 - ID=a;Parent=g
+             exon 11 90 - Parent=a
+             {transcript} 21 40 - ID=b;Parent=g
+             exon 21 40 - Parent=b"
+        );
+        assert_gff3_reads("", &rows, &["10 90 g - ."]);
+        assert_reads("--feature transcript", &rows, &["10 90 a - .", "20 40 b - ."]);
+    }
+    let without_exons = "gene 11 90 + ID=g\nmRNA_TE_gene 21 40 + ID=a;Parent=g";
+    assert_gff3_reads("", without_exons, &["10 90 g + ."]);
+}
+
+#[test]
+fn a_transcript_without_exon_rows_reaches_the_ends_of_its_row() {
+    let rows = |more: &str| {
+        format!(
+            "gene 11 200 + ID=g
+             CDS 61 80 + Parent=t
+             CDS 101 150 + Parent=t
+             mRNA 11 200 + ID=t;Parent=g{more}"
+        )
+    };
+    let check = |part: &str, more: &str, expected: &str| {
+        assert_notes(
+            &format!("--subfeature {part}"),
+            &rows(more),
+            "without exon rows",
+            &[expected],
+        );
+    };
+    check("exon", "", "10 200 g + 0-70,90-190");
+    check("3p_utr", "", "150 200 g + .");
+    check("5p_utr", "\nfive_prime_UTR_intron 21 50 + Parent=t", "10 60 g + 0-10,40-50");
+    check("5p_utr", "\nintron 21 50 + Parent=g", "10 60 g + 0-10,40-50");
+    check("exon", "\nfive_prime_UTR 11 30 + Parent=t", "10 200 g + 0-20,50-70,90-190");
+    assert_reads("--subfeature cds", &rows(""), &["60 150 g + 0-20,40-90"]);
+    let utrs = rows("\nUTR 11 60 + Parent=t\nUTR 181 200 + Parent=t");
+    assert_reads("--subfeature 3p_utr", &utrs, &["180 200 g + ."]);
+    let exons = rows("\nexon 51 80 + Parent=t\nexon 101 150 + Parent=t");
+    assert_reads("--subfeature exon", &exons, &["50 150 g + 0-30,50-100"]);
+
+    // Bio::ToolBox joins only the listed rows, which have 20 and 50 bases.
+    let command = "printf 'chr1\\t0\\t300\\t1\\n' > one.bg && mv genes genes.gff3 &&
+        agg-binned-data --in genes.gff3 --data one.bg --subfeature exon --out out.txt >&2 &&
+        tail -n 1 out.txt | cut -f 3";
+    assert_eq!(run(command, &gff(&rows(""))).succeeds().stdout, "70\n");
+}

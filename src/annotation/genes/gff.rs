@@ -136,6 +136,11 @@ impl<'a> Placement<'a> {
 
     /// Adds an exon, CDS or UTR to the parts of its parents, and links any other row to them.
     fn attach(&self, row: &GffRow, class: Class, locus: Locus, hierarchy: &mut Hierarchy) {
+        if class == Class::Piece && kind::is_intron(row.kind()) {
+            for parent in &self.parents {
+                hierarchy.add_intron(*parent, &locus.span);
+            }
+        }
         if class == Class::Piece
             && let Some(part) = kind::part(row.kind())
         {

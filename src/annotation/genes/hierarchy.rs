@@ -62,6 +62,8 @@ pub struct Node {
     pub coding: Span,
     /// The total length of its exon, CDS and UTR rows, which is known even if `exons` are not kept.
     pub part_bases: Bases,
+    /// Whether one of those rows is an exon.
+    pub lists_exons: bool,
     /// Whether one of those rows lies on the opposite strand.
     pub has_both_strands: bool,
     pub marks: RowMarks,
@@ -99,6 +101,8 @@ pub enum Doubt {
     MaybeDoubled,
     /// Transcripts were put in one gene by the name `NA`, which may be R's missing value.
     NamedNa,
+    /// A transcript without exon rows was given exons up to the ends of its row.
+    ExonsFromRow,
 }
 
 #[derive(Default)]
@@ -112,6 +116,8 @@ pub struct Hierarchy {
     pub doubts: Vec<(Doubt, NodeIndex)>,
     /// The first of the exon, CDS and UTR rows that name no parent, and their number.
     pub loose_parts: Option<(Locus, usize)>,
+    /// The intron rows with their parents, where these may prove to have no exon rows.
+    pub introns: Vec<(NodeIndex, Span)>,
     /// The node into which each joined node has gone.
     joined: BTreeMap<NodeIndex, NodeIndex>,
     ids: IdIndex,
@@ -210,6 +216,7 @@ impl Hierarchy {
         node.part_bases = node.part_bases.saturating_add(span.end - span.start);
         node.has_both_strands |=
             strand != Strand::Unknown && strand.opposite() == node.locus.strand;
+        node.lists_exons |= part == Part::Exon;
         if part == Part::Coding {
             node.coding = covering_coding(&node.coding, &span);
         }
@@ -222,16 +229,24 @@ impl Hierarchy {
         }
     }
 
+    pub fn add_intron(&mut self, parent: NodeIndex, span: &Span) {
+        if self.keeps_parts && !self.nodes[parent].lists_exons {
+            self.introns.push((parent, span.clone()));
+        }
+    }
+
     /// Gives the exons and the CDS of one node to another.
     pub fn move_parts(&mut self, from: NodeIndex, to: NodeIndex) {
         let giver = &mut self.nodes[from];
         let (exons, coding) = (mem::take(&mut giver.exons), mem::take(&mut giver.coding));
         let part_bases = mem::take(&mut giver.part_bases);
         let has_both_strands = mem::take(&mut giver.has_both_strands);
+        let lists_exons = mem::take(&mut giver.lists_exons);
         let taker = &mut self.nodes[to];
         taker.exons.extend(exons);
         taker.coding = covering_coding(&taker.coding, &coding);
         taker.part_bases = taker.part_bases.saturating_add(part_bases);
+        taker.lists_exons |= lists_exons;
         taker.has_both_strands |= has_both_strands;
     }
 
@@ -271,6 +286,7 @@ impl Hierarchy {
             exons: Vec::new(),
             coding: Span::default(),
             part_bases: 0,
+            lists_exons: false,
             has_both_strands: false,
             marks: RowMarks::default(),
         });

@@ -5,8 +5,8 @@ use crate::annotation::selection::TypeChoice;
 /// The kind of a row that is a part of its parent transcript, such as an exon or a CDS.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
-    /// An exon or a UTR.
     Exon,
+    Utr,
     /// A CDS or a stop codon. GTF leaves the stop codon out of the CDS, and other formats include
     /// it.
     Coding,
@@ -16,15 +16,15 @@ const PARTS: &[(&str, Part)] = &[
     ("exon", Part::Exon),
     ("CDS", Part::Coding),
     ("stop_codon", Part::Coding),
-    ("UTR", Part::Exon),
-    ("five_prime_UTR", Part::Exon),
-    ("three_prime_UTR", Part::Exon),
-    ("5UTR", Part::Exon),
-    ("3UTR", Part::Exon),
-    ("5'-UTR", Part::Exon),
-    ("3'-UTR", Part::Exon),
-    ("5'UTR", Part::Exon),
-    ("3'UTR", Part::Exon),
+    ("UTR", Part::Utr),
+    ("five_prime_UTR", Part::Utr),
+    ("three_prime_UTR", Part::Utr),
+    ("5UTR", Part::Utr),
+    ("3UTR", Part::Utr),
+    ("5'-UTR", Part::Utr),
+    ("3'-UTR", Part::Utr),
+    ("5'UTR", Part::Utr),
+    ("3'UTR", Part::Utr),
     ("noncoding_exon", Part::Exon),
     ("pseudogenic_exon", Part::Exon),
 ];
@@ -66,6 +66,10 @@ pub fn part(kind: &[u8]) -> Option<Part> {
     PARTS.iter().find(|(name, _)| kind.eq_ignore_ascii_case(name.as_bytes())).map(|(_, part)| *part)
 }
 
+pub fn is_intron(kind: &[u8]) -> bool {
+    ends_with(kind, "intron")
+}
+
 /// What a feature's type alone says about its place in a gene model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Class {
@@ -89,8 +93,13 @@ impl Class {
     pub fn of(kind: &[u8]) -> Self {
         let ends_in = |endings: &[&str]| endings.iter().any(|ending| ends_with(kind, ending));
         if ends_with(kind, "gene") {
-            if ends_with(kind, "pseudogene") { Self::Pseudogene } else { Self::Gene }
-        } else if part(kind).is_some() || ends_in(&["start_codon", "intron"]) {
+            match kind {
+                // TAIR's `mRNA_TE_gene` is the mRNA of a transposon's gene.
+                _ if kind.starts_with(b"mRNA_") => Self::Transcript,
+                _ if ends_with(kind, "pseudogene") => Self::Pseudogene,
+                _ => Self::Gene,
+            }
+        } else if part(kind).is_some() || is_intron(kind) || ends_with(kind, "start_codon") {
             Self::Piece
         } else if ends_in(&["transcript", "RNA", "gene_segment"]) {
             Self::Transcript

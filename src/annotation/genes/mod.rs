@@ -9,6 +9,7 @@ pub mod gff;
 mod gff_labels;
 pub mod gff_row;
 pub mod hierarchy;
+mod implied_exons;
 mod joins;
 pub mod kind;
 pub mod models;
@@ -22,6 +23,7 @@ use self::hierarchy::Hierarchy;
 use self::models::GeneModels;
 use super::rows::chromosome_column;
 use super::selection::Selector;
+use super::transcript::Subfeature;
 use super::{AnnotatedFeature, Format, Settings};
 use crate::input::table::Table;
 use crate::support::error::{Error, Result};
@@ -72,8 +74,8 @@ pub(super) fn read(
 ) -> Result<()> {
     let (file, dialect) = (table.file.clone(), table.dialect.clone());
     let settings = selector.settings;
-    let mut hierarchy =
-        Hierarchy::new(settings.subfeature.is_some() || settings.longest_transcript);
+    let needs_parts = settings.subfeature.is_some() || settings.longest_transcript;
+    let mut hierarchy = Hierarchy::new(needs_parts);
     let mut gff_reader = GffReader::default();
     let header = dialect.header();
     for chunk in table.into_chunks() {
@@ -94,6 +96,9 @@ pub(super) fn read(
     let mut models = GeneModels::new(hierarchy);
     models.check_depth().map_err(|error| error.in_file(&file))?;
     gff_reader.finish(&mut models, selector);
+    if needs_parts && settings.subfeature != Some(Subfeature::Cds) && !settings.implies_no_exons {
+        implied_exons::add(&mut models.hierarchy);
+    }
     resolve::features(&models, selector, take).map_err(|error| error.in_file(&file))?;
     // If nothing was kept, an error follows that says more than the notes would.
     if selector.kept_count > 0 {

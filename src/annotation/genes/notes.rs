@@ -62,6 +62,10 @@ pub fn about_doubts(models: &GeneModels) -> Vec<String> {
                 counted(count, "feature"),
                 node.locus
             ),
+            Doubt::ExonsFromRow => format!(
+                "took transcripts without exon rows to reach the ends of their own rows, with no \
+                 introns there but those listed ({rows})"
+            ),
             Doubt::NamedNa => {
                 "took NA as the name of a gene; if it means no name, write . instead".into()
             }

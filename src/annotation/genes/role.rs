@@ -11,7 +11,7 @@ use crate::annotation::attributes::Attributes;
 use crate::model::regions::merge;
 use crate::model::{Position, Span};
 
-/// How much of a feature of unknown type its transcripts must cover for it to be their gene.
+/// How much of a feature its children must cover for their place to show that it is their gene.
 const MIN_COVERED_FRACTION: f64 = 0.8;
 
 /// What is known about a feature apart from its links.
@@ -36,8 +36,12 @@ impl Member<'_> {
         }
     }
 
-    /// Whether a feature of unknown type is the gene of these children. A prophage, for example,
-    /// only contains its tRNAs and pseudogenes.
+    fn is_gene_with_parts(&self) -> bool {
+        self.class == Class::Gene && self.has_parts
+    }
+
+    /// Whether these children fill the feature, as transcripts fill their gene. A prophage, for
+    /// example, only contains its tRNAs and pseudogenes.
     fn is_gene_of(&self, children: &[Member]) -> bool {
         let Locus { span, strand, .. } = self.locus;
         let mut covered: Vec<Span> = Vec::new();
@@ -79,10 +83,16 @@ pub fn roles(members: &[Member], links: &[(usize, usize)]) -> Vec<Role> {
     let mut is_container: Vec<_> =
         members.iter().map(|member| member.class == Class::Unrelated).collect();
     let mut has_parent = vec![false; members.len()];
+    // A child that fills a gene with exons of its own is its transcript, whatever its type. Its
+    // siblings with exons are then the other transcripts.
+    let mut is_filled = vec![false; members.len()];
     let mut under_unknown_type: BTreeMap<usize, Vec<Member>> = BTreeMap::new();
     for &(parent, child) in links {
         has_parent[child] = true;
         is_container[parent] |= members[child].class == Class::Gene && roles[parent] != Role::Gene;
+        is_filled[parent] |= members[child].is_gene_with_parts()
+            && roles[parent] == Role::Gene
+            && members[parent].is_gene_of(&[members[child]]);
         if members[parent].class == Class::Other && members[child].is_transcript_as_child() {
             under_unknown_type.entry(parent).or_default().push(members[child]);
         }
@@ -92,7 +102,8 @@ pub fn roles(members: &[Member], links: &[(usize, usize)]) -> Vec<Role> {
     }
 
     for &(parent, child) in links.iter().filter(|(parent, _)| !is_container[*parent]) {
-        if !members[child].is_transcript_as_child() {
+        let is_isoform = is_filled[parent] && members[child].is_gene_with_parts();
+        if !is_isoform && !members[child].is_transcript_as_child() {
             continue;
         }
         roles[child] = Role::Transcript;

@@ -109,6 +109,7 @@ fn settings(arguments: &Arguments) -> Result<OrientSettings> {
             selection: super::selection::selection(arguments)?,
             subfeature: arguments.choice(&SUBFEATURE)?.or(implied_subfeature),
             longest_transcript: arguments.has(&LONGEST_TRANSCRIPT),
+            implies_no_exons: false,
             accepts_shard: false,
             ignores_strand: false,
         },

@@ -66,7 +66,12 @@ fn table_from_annotation(
 ) -> Result<(Sheet, RowFeatures)> {
     let read = |feature: Option<&str>, subfeature| {
         let selection = Selection { types: config.types(feature)?, ..Selection::default() };
-        let reading = annotation::Settings { selection, subfeature, ..Default::default() };
+        let reading = annotation::Settings {
+            selection,
+            subfeature,
+            implies_no_exons: true,
+            ..Default::default()
+        };
         let input = LabelledInput { location: location.clone(), label: None };
         let mut entries = Vec::new();
         annotation::read(&input, &reading, &mut |entry| {
