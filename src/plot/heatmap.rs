@@ -80,6 +80,12 @@ impl Heatmap {
             let problem = "the stream has too many spliced features to list their lengths";
             return Err(Error::data(problem).with_hint("make it in shards, or change --sort"));
         }
+        if settings.order == SortKey::Length && !rows.spliced_lengths.are_stated {
+            messages::note(format_args!(
+                "the stream does not say which features are spliced, so --sort length uses their \
+                 spans, with any introns"
+            ));
+        }
         let tracks = select_tracks(&rows, &settings.by)?;
         let selected = SelectedTracks { rows: &rows, tracks: &tracks };
         let all_features = 0..rows.features.len();

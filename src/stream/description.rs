@@ -26,6 +26,8 @@ pub struct SplicedLengths {
     pub listed: HashMap<(Label, u64), Bases>,
     /// Some header had no room for its list.
     pub are_incomplete: bool,
+    /// Some header describes its tracks, so its writer would have listed any spliced features.
+    pub are_stated: bool,
 }
 
 impl SplicedLengths {
@@ -33,6 +35,7 @@ impl SplicedLengths {
     pub fn read(&mut self, line: &[u8]) {
         for (key, entries) in keys(line) {
             self.are_incomplete |= (key, entries) == ("spliced", "unlisted");
+            self.are_stated |= key.starts_with("holds:") || key.starts_with("spliced:");
             let Some(group) = key.strip_prefix("spliced:").map(unescape) else { continue };
             self.listed.extend(entries.split(',').filter_map(|entry| {
                 let (row, length) = entry.split_once(':')?;
@@ -44,6 +47,7 @@ impl SplicedLengths {
     pub fn add(&mut self, more: Self) {
         self.listed.extend(more.listed);
         self.are_incomplete |= more.are_incomplete;
+        self.are_stated |= more.are_stated;
     }
 }
 

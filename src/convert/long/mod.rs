@@ -21,31 +21,53 @@ use crate::stream::bins::{self, Row};
 use crate::stream::bins_reader::{BinsReader, ChunkParser};
 use crate::stream::cells::{self, MAX_NUMBER_BYTES};
 use crate::stream::consistency::ShardsNeeded;
+use crate::stream::description::SplicedLengths;
 use crate::stream::long_rows::CellKind;
 use crate::support::error::Result;
 use crate::support::memory;
+use crate::support::messages::{self, counted};
 use crate::support::workers::Workers;
 
 pub fn write(source: Source, output: &mut Output, workers: &Workers) -> Result<()> {
     let mut reader = BinsReader::with_cells(source, CellKind::Probes)?;
-    output.write(&reader.find_header()?)?;
+    let header = reader.find_header()?;
+    output.write(&header)?;
     let bin_numbers: Arc<[i64]> = reader.check.bin_numbers().into();
     output.write(bins::column_names(["bin", "value", "bases"]).as_bytes())?;
     let new_parser =
-        move |_: &_| LongText { bin_numbers: Arc::clone(&bin_numbers), text: Vec::new() };
-    reader.read(workers, ShardsNeeded::All, new_parser, |lines| output.write(&lines.text))?;
+        move |_: &_| LongText { bin_numbers: Arc::clone(&bin_numbers), ..LongText::default() };
+    let mut lengths = SplicedLengths::default();
+    header.split(|byte| *byte == b'\n').for_each(|line| lengths.read(line));
+    let written_lengths = lengths.listed.len();
+    reader.read(workers, ShardsNeeded::All, new_parser, |lines| {
+        lengths.add(lines.spliced_lengths);
+        output.write(&lines.text)
+    })?;
+    if lengths.listed.len() > written_lengths {
+        messages::note(format_args!(
+            "the long layout has one header, so the lengths of {} are lost; give agg-plot \
+             --sort length the original rows",
+            counted(lengths.listed.len() - written_lengths, "spliced feature")
+        ));
+    }
     Ok(())
 }
 
 /// The output for one chunk of the input.
+#[derive(Default)]
 struct LongText {
     bin_numbers: Arc<[i64]>,
     text: Vec<u8>,
+    spliced_lengths: SplicedLengths,
 }
 
 impl ChunkParser for LongText {
     fn row(&mut self, row: Row) -> Result<usize> {
         write_row(&row, &self.bin_numbers, &mut self.text)
+    }
+
+    fn header(&mut self, line: &[u8]) {
+        self.spliced_lengths.read(line);
     }
 }
 
