@@ -56,20 +56,23 @@ fn note_unknown_genes(input: &LabelledInput, file: &MaskFile, features: &[Featur
             quote(&feature.name)
         ));
     }
-    if input.location.can_be_read_again() {
-        return;
-    }
-    let names: HashSet<_> = file.regions().map(|(_, region)| &region.name).collect();
-    let may_be_part = |feature: &&Feature| {
-        let span = feature.start..feature.end;
-        (names.len() == 1 || !names.contains(&feature.name))
-            && file.regions_around(feature).iter().any(|region| region.span != span)
+    let has_unproven_gene = |feature: &&Feature| {
+        let around = file.regions_around(feature);
+        !around.is_empty()
+            && around.iter().all(|region| region.span != (feature.start..feature.end))
+            && file.genes_of(feature).is_empty()
     };
-    if let Some(feature) = features.iter().find(may_be_part) {
+    let Some(feature) = features.iter().find(has_unproven_gene) else { return };
+    let place = format!("{}:{}-{}", feature.chromosome.escape_ascii(), feature.start, feature.end);
+    if input.location.can_be_read_again() {
+        messages::note(format_args!(
+            "--avoid masks the region of {name} around a feature such as {place}; if that is its \
+             own gene, give the feature the gene's name"
+        ));
+    } else {
         messages::note(format_args!(
             "{name} can be read only once, so --avoid may mask the own gene of a feature such as \
-             {}; give it a regular file",
-            quote(&feature.name)
+             {place}; give it a regular file"
         ));
     }
 }
@@ -94,14 +97,24 @@ fn gene_names(input: &LabelledInput, genes: &[Feature], features: &[Feature]) ->
     }
 
     let transcripts = read_again(input, selecting(Some("transcript"), None));
-    let transcripts: HashSet<Label> = transcripts.into_iter().map(|each| each.name).collect();
+    let transcript_names: HashSet<_> = transcripts.iter().map(|each| &each.name).collect();
     let (whole, others): (Vec<&Feature>, Vec<&Feature>) =
-        unplaced.into_iter().partition(|feature| transcripts.contains(&feature.name));
+        unplaced.into_iter().partition(|feature| transcript_names.contains(&feature.name));
     if !whole.is_empty() {
         let stated = genes_of_transcripts(input);
         for feature in whole {
             let spans = stated.get(&feature.name).cloned().unwrap_or_default();
             gene_names.transcripts.insert(feature.name.clone(), spans);
+        }
+    }
+    let sites = others.iter().filter(|feature| feature.end - feature.start == 1);
+    gene_names.sites = sites.map(|site| site.name.clone()).collect();
+    if !gene_names.sites.is_empty() {
+        for Feature { chromosome, start, end, strand, .. } in &transcripts {
+            for base in [*start, end - 1] {
+                let ending = gene_names.transcript_ends.entry((chromosome.clone(), base));
+                ending.or_default().push((*strand, *start..*end));
+            }
         }
     }
     if !others.is_empty() && !transcripts.is_empty() {

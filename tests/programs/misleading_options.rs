@@ -211,6 +211,26 @@ fn avoid_does_not_take_a_nested_neighbour_for_the_gene() {
     outcome.succeeds().mentions(&["could be the gene", "'p'"]);
 }
 
+#[test]
+fn avoid_spares_the_gene_that_starts_or_ends_at_an_unnamed_site() {
+    let scratch = ruler();
+    scratch.write_table("genes.gff", HOST_GENE);
+    scratch.write_table("genes.bed", "c 100 300 host 0 +");
+    let profile = |site: &str, avoided: &str| {
+        scratch.write_table("site.bed", site);
+        let options = "-m 1 -r 10 -n 1 --reduce bases site.bed ruler.bg";
+        scratch.run(&format!("agg-profile {options} --avoid {avoided}")).succeeds()
+    };
+    for (start, avoided) in [(100, "gff"), (299, "gff"), (160, "gff"), (199, "gff"), (100, "bed")] {
+        let site = format!("c {start} {} . 0 +", start + 1);
+        let outcome = profile(&site, &format!("genes.{avoided}")).quietly();
+        assert_eq!(values(&outcome.stdout), "10 1 10", "{site}");
+    }
+    assert_eq!(values(&profile("c 100 101 . 0 -", "genes.gff").quietly().stdout), "NA 1 10");
+    let inner = profile("c 130 131 . 0 +", "genes.gff").mentions(&["c:130-131", "own gene"]);
+    assert_eq!(values(&inner.stdout), "NA 1 NA");
+}
+
 const READS: &str = "
     @SQ SN:c LN:1000
     a 0  c 111 5  10M * 0 0 * *
@@ -418,6 +438,18 @@ fn a_heatmap_is_sorted_by_spliced_length() {
         scratch.stdout(&format!("{rows} | agg-plot --sort length --kmeans 2 --clusters order"));
         assert_eq!(columns(&scratch.read("order"), &[3]), ["apart", "long", "middle", "short"]);
     }
+    let rows = format!("agg-profile --matrix - -o profile {options}");
+    let plot = "agg-plot --sort length -o plot.svg";
+    let there_and_back =
+        |layout| format!("agg-convert --to {layout} | agg-convert --from {layout}");
+    scratch.run(&format!("{rows} | {} | {plot}", there_and_back("long"))).succeeds().quietly();
+    let outcome = scratch.run(&format!("{rows} | {} | {plot}", there_and_back("deeptools")));
+    outcome.succeeds().mentions(&["uses their spans"]);
+    let shards =
+        format!("for i in 1 2 3 4; do agg-profile --shard $i/4 --matrix - {options}; done");
+    let outcome = scratch.run(&format!("{shards} | agg-convert --to long"));
+    outcome.succeeds().mentions(&["spliced feature", "lost"]);
+
     let unlisted = "sed '1s/spliced:.*/spliced=unlisted/' | agg-plot --sort length";
     let outcome = scratch.run(&format!("agg-profile --matrix - -o profile {options} | {unlisted}"));
     outcome.fails().mentions(&["too many spliced features"]);

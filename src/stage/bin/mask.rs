@@ -37,11 +37,19 @@ pub struct GeneNames {
     pub transcripts: HashMap<Label, Vec<Span>>,
     /// The names and spans of exons, CDSs and the like.
     pub pieces: HashSet<(Label, Span)>,
+    /// The names of the one-base features, such as TSSs, whose gene only their position can show.
+    pub sites: HashSet<Label>,
+    /// The spans of the transcripts that start or end at each base of a chromosome.
+    pub transcript_ends: HashMap<(Label, Position), Vec<(Strand, Span)>>,
 }
 
 impl GeneNames {
     fn stated_genes(&self, feature: &Feature) -> Option<&Vec<Span>> {
         self.transcripts.get(&feature.name).filter(|genes| !genes.is_empty())
+    }
+
+    fn is_site(&self, feature: &Feature) -> bool {
+        feature.end - feature.start == 1 && self.sites.contains(&feature.name)
     }
 
     /// Such a part is taken to belong to the shortest region that holds it.
@@ -62,6 +70,7 @@ pub struct MaskFile {
 /// The regions that one file has under one name of a chromosome.
 pub struct ChromosomeMask {
     kind: MaskKind,
+    chromosome: Label,
     gene_names: Arc<GeneNames>,
     /// The regions are in order of their start.
     regions: Vec<Region>,
@@ -94,7 +103,8 @@ impl MaskFile {
                 Region { span: *start..*end, strand: *strand, name: name.clone(), reach }
             });
             let (regions, gene_names) = (regions.collect(), Arc::clone(&gene_names));
-            (run[0].chromosome.clone(), Arc::new(ChromosomeMask { kind, gene_names, regions }))
+            let chromosome = run[0].chromosome.clone();
+            (chromosome.clone(), Arc::new(ChromosomeMask { kind, chromosome, gene_names, regions }))
         };
         let runs = regions.chunk_by(|left, right| left.chromosome == right.chromosome);
         Self { name, kind, chromosomes: runs.map(chromosome).collect() }
@@ -107,11 +117,24 @@ impl MaskFile {
 
     /// The regions on the feature's strand that hold the whole of it.
     pub fn regions_around(&self, feature: &Feature) -> Vec<&Region> {
+        self.regions_where(feature, |_, region| region.holds(feature))
+    }
+
+    /// The regions that could be the feature's own gene.
+    pub fn genes_of(&self, feature: &Feature) -> Vec<&Region> {
+        self.regions_where(feature, |mask, region| mask.is_gene_of(region, feature))
+    }
+
+    fn regions_where(
+        &self,
+        feature: &Feature,
+        test: impl Fn(&ChromosomeMask, &Region) -> bool,
+    ) -> Vec<&Region> {
         let span = feature.start..feature.end;
         let mut regions = Vec::new();
         for &index in self.chromosomes.spellings(&feature.chromosome).iter() {
             let mask = &self.chromosomes.entries()[index].1;
-            regions.extend(mask.overlapping(&span).filter(|region| region.holds(feature)));
+            regions.extend(mask.overlapping(&span).filter(|region| test(mask, region)));
         }
         regions
     }
@@ -119,8 +142,10 @@ impl MaskFile {
     /// Whether the feature is a part of a gene, and several regions could be that gene.
     pub fn is_gene_in_doubt(&self, feature: &Feature) -> bool {
         let first = self.chromosomes.entries().first();
-        first.is_some_and(|(_, mask)| mask.gene_names.is_part_of_unstated_gene(feature))
-            && self.regions_around(feature).len() > 1
+        let is_placed_by_position = first.is_some_and(|(_, mask)| {
+            mask.gene_names.is_part_of_unstated_gene(feature) || mask.gene_names.is_site(feature)
+        });
+        is_placed_by_position && self.genes_of(feature).len() > 1
     }
 
     /// Each region with the name of its chromosome.
@@ -143,7 +168,19 @@ impl ChromosomeMask {
         region.holds(feature)
             && (names.are_meaningful && region.name == feature.name
                 || names.stated_genes(feature).is_some_and(|genes| genes.contains(&region.span))
-                || names.is_part_of_unstated_gene(feature))
+                || names.is_part_of_unstated_gene(feature)
+                || names.is_site(feature) && self.has_end_at(region, feature.start))
+    }
+
+    /// Whether this is the first or last base of the region, or of a transcript within it.
+    fn has_end_at(&self, Region { span, strand, .. }: &Region, base: Position) -> bool {
+        let transcripts = self.gene_names.transcript_ends.get(&(self.chromosome.clone(), base));
+        let is_within = |(its_strand, inner): &(Strand, Span)| {
+            its_strand == strand && span.start <= inner.start && inner.end <= span.end
+        };
+        base == span.start
+            || base + 1 == span.end
+            || transcripts.into_iter().flatten().any(is_within)
     }
 }
 
