@@ -3,16 +3,23 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
-use crate::input::bbi::{BbiFile, BigBedItems, Blocks};
+use crate::input::bbi::{BbiFile, BigBedItems, Blocks, Schema};
 use crate::input::source::Source;
 use crate::input::table::Table;
 use crate::model::Position;
 use crate::support::error::Result;
 
-pub fn as_table(source: Source) -> Result<Table> {
+/// If someone named the columns, their names are the table's header, and the schema is returned.
+/// Otherwise only the rows can tell what the columns hold, as in a BED file.
+pub fn as_table(source: Source) -> Result<(Table, Option<Schema>)> {
     let container = Arc::new(BbiFile::open(source)?);
     let chromosomes = container.chromosomes()?;
+    let schema = Some(Schema::read(&container)?).filter(Schema::has_own_names);
     let mut text = Vec::new();
+    if let Some(schema) = &schema {
+        let names: Vec<_> = schema.fields.iter().map(|field| field.name.as_str()).collect();
+        text.extend_from_slice(format!("#{}\n", names.join("\t")).as_bytes());
+    }
     let whole_genome = Vec::from([(0, -1)..(u32::MAX, Position::MAX)]);
     for blocks in Blocks::new(Arc::clone(&container), whole_genome)? {
         container.inflate(&blocks?, |_, content| {
@@ -37,5 +44,6 @@ pub fn as_table(source: Source) -> Result<Table> {
             Ok(())
         })?;
     }
-    Table::from_text(Arc::clone(&container.name), Box::new(Cursor::new(text)), "features")
+    let name = Arc::clone(&container.name);
+    Ok((Table::from_text(name, Box::new(Cursor::new(text)), "features")?, schema))
 }

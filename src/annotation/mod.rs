@@ -119,10 +119,10 @@ pub fn read_and_describe(
     let (file, mut shard_tracker) =
         (source.name.clone(), ShardTracker::new(settings.accepts_shard));
     let is_bigbed = source.content == Content::BigBed;
-    let table = if is_bigbed {
+    let (table, schema) = if is_bigbed {
         bigbed::as_table(source)?
     } else if let Some(text) = shard_tracker.skip_empty_shard(&file, source.into_text()?)? {
-        Table::from_text(file.clone(), text, "features")?.below_sam_header("features")?
+        (Table::from_text(file.clone(), text, "features")?.below_sam_header("features")?, None)
     } else {
         return Ok((shard_tracker.finish(&file)?, Description::of_format("empty shard", false)));
     };
@@ -135,7 +135,7 @@ pub fn read_and_describe(
             genes::read(table, format, &mut selector, take)?;
             description
         }
-        None => rows::read(table, &mut selector, &mut shard_tracker, take)?,
+        None => rows::read(table, schema.as_ref(), &mut selector, &mut shard_tracker, take)?,
     };
     if is_bigbed {
         description.format = format!("bigBed that holds {}", description.format);

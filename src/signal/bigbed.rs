@@ -6,10 +6,11 @@ use smallvec::SmallVec;
 
 use super::bbi::BbiSignal;
 use super::settings::{ReadSettings, ValueKind};
+use super::text::{MEASUREMENTS, note_once};
 use super::{
     Batch, Format, ReadRequest, Record, RecordStream, RecordValue, Signal, SignalContents,
 };
-use crate::input::bbi::{BigBedItems, Block};
+use crate::input::bbi::{BigBedItems, Block, Schema};
 use crate::input::cell;
 use crate::input::source::Source;
 use crate::model::feature::Strand;
@@ -23,35 +24,77 @@ const STRAND: usize = 5;
 
 pub struct BigBed {
     file: BbiSignal,
-    score_column: Option<usize>,
+    columns: ItemColumns,
+}
+
+/// The column of each role, by the count of BED's columns and then by the names in the autoSql.
+struct ItemColumns {
+    schema: Schema,
+    name: Option<usize>,
+    score: Option<usize>,
+    strand: Option<usize>,
+    /// Whether the items are counted only because no option says what to measure.
+    is_counted_by_default: bool,
 }
 
 impl BigBed {
     pub fn open(source: Source, settings: &ReadSettings) -> Result<Box<dyn Signal>> {
         let file = BbiSignal::open(source)?;
-        let score_column =
-            settings.score_column.or((file.container.bed_columns > SCORE).then_some(SCORE));
-        Ok(Box::new(Self { file, score_column }))
+        let schema = Schema::read(&file.container)?;
+        let by_place = |index: usize| (index < file.container.bed_columns).then_some(index);
+        let strand = if STRAND < schema.certain_columns {
+            Some(STRAND)
+        } else {
+            let is_number = schema.fields.get(STRAND).is_some_and(|field| field.is_number);
+            schema.column("strand").or(by_place(STRAND).filter(|_| !is_number))
+        };
+        let score = settings.score_column.or(by_place(SCORE));
+        if score.is_none()
+            && settings.value == Some(ValueKind::Score)
+            && let Some(index) = schema.column("score").or(schema.find(|field| field.is_number))
+        {
+            let problem = format!(
+                "it has no scores where BED has them; for the values in {}, give --score-column {}",
+                schema.name_of(index),
+                index + 1
+            );
+            return Err(Error::usage(problem).in_file(&file.container.name));
+        }
+        let name = by_place(NAME).or(schema.column("name"));
+        let is_counted_by_default = settings.value.is_none() && settings.score_column.is_none();
+        let columns = ItemColumns { schema, name, score, strand, is_counted_by_default };
+        Ok(Box::new(Self { file, columns }))
+    }
+}
+
+impl ItemColumns {
+    /// Finds a column that may hold the values for which the file was made: a number that ends the
+    /// item as in bedGraph, a fraction after a name, or one that is named like a measurement.
+    fn unused_values(&self, fields: &[&[u8]]) -> Option<usize> {
+        let is_open = |(field, index): &(&&[u8], usize)| {
+            let name = self.schema.fields.get(*index).map(|field| field.name.to_ascii_lowercase());
+            let is_last = index + 1 == NAME + fields.len();
+            *index >= self.schema.certain_columns
+                && cell::is_number(field)
+                && (is_last && (*index == NAME || *index == SCORE && field.contains(&b'.'))
+                    || name.is_some_and(|name| MEASUREMENTS.contains(&name.as_str())))
+        };
+        fields.iter().zip(NAME..).find(is_open).map(|(_, index)| index)
     }
 }
 
 impl Signal for BigBed {
     fn contents(&self) -> SignalContents {
-        let columns = self.file.container.bed_columns;
-        let has_scores = self.score_column.is_some();
         SignalContents {
             format: Format::BigBed,
-            has_scores,
-            has_strands: columns > STRAND,
-            has_names: columns > NAME,
+            has_scores: self.columns.score.is_some(),
+            has_strands: self.columns.strand.is_some(),
+            has_names: self.columns.name.is_some(),
         }
     }
 
     fn read(self: Box<Self>, request: &ReadRequest, workers: &Workers) -> Result<RecordStream> {
-        let decoder = ItemDecoder {
-            request: request.clone(),
-            score_column: self.score_column.unwrap_or(SCORE),
-        };
+        let decoder = ItemDecoder { request: request.clone(), columns: self.columns };
         // bigtools indexes a block by the end of its last item rather than by the furthest end, so
         // a query can miss a long item. Its files have no extension header, and such files are read
         // from the start of each chromosome.
@@ -67,10 +110,30 @@ impl Signal for BigBed {
 
 struct ItemDecoder {
     request: ReadRequest,
-    score_column: usize,
+    columns: ItemColumns,
 }
 
 impl ItemDecoder {
+    /// Reports the columns that are left open, as far as the first item of a block shows them.
+    fn note_doubts(&self, file: &str, fields: &[&[u8]]) {
+        let ItemColumns { schema, strand, is_counted_by_default, .. } = &self.columns;
+        if *is_counted_by_default
+            && self.request.value == ValueKind::Count
+            && let Some(index) = self.columns.unused_values(fields)
+        {
+            let (column, number) = (schema.name_of(index), index + 1);
+            let remedy = format!("for the values in {column}, give --score-column {number}");
+            note_once(file, format!("counting its rows, as --value count does; {remedy}"));
+        }
+        if let Some(index) = *strand
+            && fields.get(index - NAME).is_some_and(|field| cell::strand(field).is_none())
+            && schema.has_own_names()
+        {
+            let column = schema.name_of(index);
+            note_once(file, format!("items with neither + nor - in {column} have no strand"));
+        }
+    }
+
     fn decode(
         &self,
         file: &BbiSignal,
@@ -79,6 +142,11 @@ impl ItemDecoder {
         batches: &mut Vec<Batch>,
     ) -> Result<()> {
         let container = &file.container;
+        if let Some(Ok(first)) = BigBedItems::new(container, content).next() {
+            self.note_doubts(&container.name, &first.columns().collect::<Vec<_>>());
+        }
+        let (name, score) =
+            (self.columns.name.unwrap_or(NAME), self.columns.score.unwrap_or(SCORE));
         // A block may span chromosomes, so the filter is kept with the ID that it was made for.
         let mut filter = None;
         for item in BigBedItems::new(container, content) {
@@ -103,17 +171,12 @@ impl ItemDecoder {
                 })
             };
             let value = match self.request.value {
-                ValueKind::Score => {
-                    column(self.score_column).and_then(cell::score).map(RecordValue::score)
-                }
-                ValueKind::Names => column(NAME).map(RecordValue::name),
+                ValueKind::Score => column(score).and_then(cell::score).map(RecordValue::score),
+                ValueKind::Names => column(name).map(RecordValue::name),
                 _ => Ok(RecordValue::ONE),
             };
-            let strand = if container.bed_columns > STRAND {
-                column(STRAND).ok().and_then(cell::strand)
-            } else {
-                None
-            };
+            let strand =
+                self.columns.strand.and_then(|index| cell::strand(columns.get(index - NAME)?));
             let value = value.map_err(|error| error.in_file(&container.name))?;
             let record = Record::new(item.span.start, item.span.end, value)
                 .with_strand(strand.unwrap_or(Strand::Unknown));

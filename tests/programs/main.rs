@@ -8,6 +8,7 @@ mod fuzz;
 
 mod annotations;
 mod assemblies;
+mod bigbed_columns;
 mod bigwig;
 mod binned_data;
 mod comparisons;

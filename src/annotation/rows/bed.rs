@@ -39,7 +39,7 @@ pub fn layout(sample: &Sample, first: usize, format: Option<Format>) -> TableLay
         Some(_) => (sample.width > first + 5).then_some(5),
     };
     let has_summit = format.map_or_else(
-        || rows.iter().all(|row| is_narrow_peak(row)),
+        || rows.iter().all(|row| is_narrow_peak(row)) && !is_bed9(&rows),
         |format| format == Format::NarrowPeak,
     );
     let (name, names) = match (is_stream, has_summit) {
@@ -62,6 +62,7 @@ pub fn layout(sample: &Sample, first: usize, format: Option<Format>) -> TableLay
         has_structure: !is_stream
             && !has_summit
             && rows.iter().any(|row| has_thick_span(row) || has_blocks(row)),
+        has_other_extras: rows.iter().all(|row| has_other_extras(row)),
         has_no_other_strand: first == 0 && strand != Some(5),
         has_doubtful_names: format.is_none()
             && strand.is_none()
@@ -172,6 +173,22 @@ fn has_thick_span(row: &[&[u8]]) -> bool {
 
 fn has_blocks(row: &[&[u8]]) -> bool {
     row.get(11).is_some_and(|starts| starts.starts_with(b"0,")) && cell::is_number(row[9])
+}
+
+/// Whether columns 10 to 12 are single values that do not make one block of the whole feature.
+fn has_other_extras(row: &[&[u8]]) -> bool {
+    let Some(extras) = row.get(9..12) else { return false };
+    let length = pair_at(row, 1).map(|(start, end)| (end - start).abs());
+    !extras.iter().all(|field| cell::is_missing(field))
+        && !extras.iter().any(|field| field.contains(&b','))
+        && [9, 10, 11].map(|index| position_at(row, index)) != [Some(1), length, Some(0)]
+}
+
+/// Whether columns 7 to 9 are a thick part and a colour. Zeros alone could as well be the
+/// statistics of a peak.
+fn is_bed9(rows: &[&[&[u8]]]) -> bool {
+    rows.iter().all(|row| has_thick_span(row) && position_at(row, 8).is_some())
+        && rows.iter().any(|row| position_at(row, 7) != Some(0))
 }
 
 fn is_narrow_peak(row: &[&[u8]]) -> bool {

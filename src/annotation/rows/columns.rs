@@ -111,6 +111,8 @@ pub struct Columns {
     pub attributes: Option<usize>,
     /// Whether thickStart, thickEnd and any blocks follow the chromosome where BED has them.
     pub has_structure: bool,
+    /// Whether the columns in which BED12 has its blocks hold something else.
+    pub has_other_extras: bool,
     /// Whether both ends count from 1 and are included in the feature.
     pub is_one_based: bool,
     /// Whether this is a features stream, whose rows end with row, group, anchor and blocks.
@@ -272,10 +274,10 @@ impl Columns {
         let fields = fields.get(self.chromosome..).unwrap_or_default();
         let exons = match *fields {
             _ if !self.has_structure => return Ok(None),
-            [_, _, _, _, _, _, _, _, _, count, sizes, starts, ..] if !count.is_empty() => {
-                parse_exon_lists(&span, [count, sizes, starts], |size, start| {
-                    span.start + start..span.start + start + size
-                })?
+            [_, _, _, _, _, _, _, _, _, count, sizes, starts, ..]
+                if !count.is_empty() && !self.has_other_extras =>
+            {
+                parse_blocks(&span, [count, sizes, starts])?
             }
             _ => Vec::from([span]),
         };
@@ -320,6 +322,20 @@ fn required<'a>(fields: &[&'a [u8]], index: usize, role: &str) -> Result<&'a [u8
         }
         Error::data(problem).with_hint(SWAPPED_HINT).with_hint(COLUMNS_HINT)
     })
+}
+
+/// Parses the count, sizes and starts of BED12's blocks, the last of which ends the feature.
+fn parse_blocks(span: &Span, lists: [&[u8]; 3]) -> Result<Vec<Span>> {
+    let block = |size, start| span.start + start..span.start + start + size;
+    let blocks = parse_exon_lists(span, lists, block)?;
+    match blocks.last() {
+        Some(last) if last.end < span.end => Err(Error::data(format!(
+            "the blocks end at {}, but the feature ends at {}; correct the row, or remove columns \
+             10 to 12 if they are not blocks",
+            last.end, span.end
+        ))),
+        _ => Ok(blocks),
+    }
 }
 
 /// Whether a field can only be a strand. `1` and `.` could also be a name or a score.

@@ -110,7 +110,7 @@ pub fn by_loci(sample: &Sample) -> Option<TableLayout> {
 }
 
 /// Fills the roles that are still open from the headings, and then from the places that BED has.
-fn add_other_roles(layout: &mut TableLayout, sample: &Sample) {
+pub fn add_other_roles(layout: &mut TableLayout, sample: &Sample) {
     let mut columns = layout.columns;
     let Columns { chromosome, start, end, name, score, strand, .. } = columns;
     let taken = [Some(chromosome), Some(start), end.column(), name, score, strand];
@@ -193,6 +193,7 @@ fn with_bed_places(named: Columns, bed: Columns, sample: &Sample) -> Columns {
         summit: named.summit.or(bed.summit.filter(|summit| is_summit(summit.column()))),
         is_stream: bed.is_stream,
         has_structure: bed.has_structure,
+        has_other_extras: bed.has_other_extras,
         has_no_other_strand: named.chromosome == 0
             && named.strand.is_none()
             && named.name.is_none()

@@ -13,6 +13,7 @@ mod known;
 mod layout;
 mod not_bed;
 mod sample;
+mod schema;
 mod strand;
 mod vcf;
 
@@ -26,6 +27,7 @@ use super::selection::Selector;
 use super::shard::ShardTracker;
 use super::transcript::narrow_to_subfeature;
 use super::{AnnotatedFeature, Format, Settings};
+use crate::input::bbi::Schema;
 use crate::input::fields::Fields;
 use crate::input::table::Table;
 use crate::model::feature::Strand;
@@ -35,8 +37,10 @@ use crate::stream::header::Header;
 use crate::support::error::{Error, Result};
 use crate::support::messages::{self, counted};
 
+/// `schema` is that of a bigBed whose names for its columns are the table's header.
 pub fn read(
     table: Table,
+    schema: Option<&Schema>,
     selector: &mut Selector,
     shard_tracker: &mut ShardTracker,
     take: &mut dyn FnMut(AnnotatedFeature) -> Result<()>,
@@ -44,7 +48,7 @@ pub fn read(
     let file = table.file.clone();
     let has_stream_header = has_features_header(&table).map_err(|error| error.in_file(&file))?;
     let sample = Sample::of(&table);
-    let layout = choose_layout(&sample, selector.settings, has_stream_header)?;
+    let layout = choose_layout(&sample, schema, selector.settings, has_stream_header)?;
     let description = layout.describe(&sample);
     drop(sample);
     let (columns, dialect) = (layout.columns, table.dialect.clone());
@@ -173,6 +177,7 @@ pub fn column_index(key: &str, header: &[&[u8]], standard: &[&str]) -> Option<us
 /// Takes the layout from the options or detects it, and reports what is in doubt.
 fn choose_layout(
     sample: &Sample,
+    schema: Option<&Schema>,
     settings: &Settings,
     has_stream_header: bool,
 ) -> Result<TableLayout> {
@@ -187,7 +192,10 @@ fn choose_layout(
             let refusal = || Error::data(problem).with_hint("give --columns").in_file(file);
             TableLayout::other_than_bed(sample)?.ok_or_else(refusal)?
         }
-        (None, None) if !has_stream_header => TableLayout::detect(sample, option_for)?,
+        (None, None) if !has_stream_header => match schema {
+            Some(schema) => schema::layout(sample, schema),
+            None => TableLayout::detect(sample, option_for)?,
+        },
         // `cut -f 1-6` leaves the stream's header on plain BED.
         (None, None) if sample.width >= features::COLUMNS => {
             bed::layout(sample, 0, Some(Format::Features))

@@ -10,6 +10,7 @@
 mod bytes;
 mod index;
 mod items;
+mod schema;
 mod truncation;
 
 use std::cell::Cell;
@@ -20,6 +21,7 @@ pub use bytes::{Cursor, Endian};
 pub use index::{Block, Blocks, GenomePosition, sample_libbigwig_blocks};
 pub use items::BigBedItems;
 use libdeflater::Decompressor;
+pub use schema::Schema;
 
 use super::cell;
 use super::random_access::RandomAccess;
@@ -49,6 +51,9 @@ pub struct BbiFile {
     length: u64,
     /// How many of a bigBed's columns are standard BED columns (`definedFieldCount`).
     pub bed_columns: usize,
+    column_count: usize,
+    /// This is 0 if the file has no autoSql.
+    autosql_offset: u64,
     /// Whether the file has an extension header. UCSC's bedToBigBed writes one, and bigtools does
     /// not.
     pub has_extension: bool,
@@ -70,6 +75,8 @@ impl BbiFile {
             file,
             length,
             bed_columns: 0,
+            column_count: 0,
+            autosql_offset: 0,
             has_extension: false,
             chromosome_tree_offset: 0,
             data_offset: 0,
@@ -89,9 +96,10 @@ impl BbiFile {
         container.chromosome_tree_offset = fields.u64();
         container.data_offset = fields.u64();
         container.index_offset = fields.u64();
-        fields.skip(2); // fieldCount
+        container.column_count = fields.u16().into();
         container.bed_columns = fields.u16().into();
-        fields.skip(16); // autoSqlOffset and totalSummaryOffset
+        container.autosql_offset = fields.u64();
+        fields.skip(8); // totalSummaryOffset
         container.uncompressed_block_bytes = u64::from(fields.u32()).min(MAX_BLOCK_BYTES) as usize;
         container.has_extension = fields.u64() != 0;
         if version >= 4 {

@@ -20,7 +20,9 @@ use std::sync::Arc;
 
 use self::columns::ColumnParser;
 use self::items::ItemParser;
+pub use self::notes::note_once;
 use self::runs::Runs;
+pub use self::values::MEASUREMENTS;
 pub use self::wig::is_wig;
 use super::settings::{ReadSettings, ValueKind};
 use super::{Format, ReadRequest, Record, RecordStream, Signal, SignalContents, Survey};

@@ -9,7 +9,7 @@ use crate::signal::settings::{ReadSettings, ValueKind};
 use crate::support::error::{Error, Result};
 
 /// Headings that promise a measurement, although the table may well be a list of peaks or genes.
-const MEASUREMENTS: [&str; 10] =
+pub const MEASUREMENTS: [&str; 10] =
     ["value", "signal", "depth", "coverage", "mean", "log2", "ratio", "fpkm", "rpkm", "tpm"];
 
 /// Whether a column could hold the values, as far as its heading and the other roles tell.
