@@ -458,3 +458,35 @@ fn a_transcript_without_exon_rows_reaches_the_ends_of_its_row() {
         tail -n 1 out.txt | cut -f 3";
     assert_eq!(run(command, &gff(&rows(""))).succeeds().stdout, "70\n");
 }
+
+#[test]
+fn ncbi_s_placeholder_for_a_transcript_joins_no_rows_that_lack_a_gene() {
+    let rows = r#"exon 1 70 + gene_id ""; transcript_id "unknown_transcript_1";
+        gene 201 300 + gene_id "A";
+        CDS 201 297 + gene_id "A"; transcript_id "unknown_transcript_1";
+        exon 401 470 + gene_id ""; transcript_id "unknown_transcript_1";"#;
+    assert_notes("--subfeature exon", rows, "2 features with no gene", &["200 297 A + ."]);
+    let transcript = ["200 297 unknown_transcript_1 + ."];
+    assert_notes("--feature transcript", rows, "with no transcript", &transcript);
+}
+
+#[test]
+fn several_cds_directly_under_a_gene_are_reported_where_one_is_wanted() {
+    let rows = "gene 101 900 + ID=g
+        CDS 101 400 + ID=one;Parent=g
+        CDS 101 200 + ID=other;Parent=g
+        CDS 801 900 + ID=other;Parent=g";
+    let union = ["100 900 g + 0-300,700-800"];
+    assert_reads("--subfeature cds", rows, &union);
+    assert_notes("--subfeature cds --longest-transcript", rows, "overlapping CDS", &union);
+}
+
+#[test]
+fn a_transcript_without_a_strand_takes_that_of_its_exons() {
+    let rows = "gene 101 900 - ID=g
+        mRNA 101 900 . ID=t;Parent=g
+        exon 101 900 - Parent=t";
+    for rows in [rows.to_owned(), Vec::from_iter(rows.lines().rev()).join("\n")] {
+        assert_reads("--feature transcript", &rows, &["100 900 t - ."]);
+    }
+}

@@ -142,6 +142,10 @@ impl<'a> RowLinks<'a> {
                 Role::Other => {}
             }
         }
+        // NCBI gives this one ID to unrelated rows, so only their gene can tie them together.
+        if links.gene.is_none() {
+            links.transcript.take_if(|id| id.starts_with(b"unknown_transcript_"));
+        }
         // GENCODE once gave each gene's row a `transcript_id`, but that equals its `gene_id`.
         let names_transcript = links.transcript.is_some() && links.transcript != links.gene;
         if links.class == Class::Pseudogene && links.is_gtf() && names_transcript {

@@ -188,7 +188,10 @@ impl Hierarchy {
         self.repeats.extend(earlier.map(|earlier| (earlier, index)));
         match self.nodes.get_mut(index) {
             Some(node) => {
-                (node.locus, node.class, node.role) = (locus.clone(), class, class.usual_role());
+                let takes_strand_of_parts = locus.strand == Strand::Unknown && node.has_parts();
+                let strand = if takes_strand_of_parts { node.locus.strand } else { locus.strand };
+                node.locus = Locus { strand, ..locus.clone() };
+                (node.class, node.role) = (class, class.usual_role());
             }
             None => self.push_node(class, locus),
         }
@@ -214,6 +217,9 @@ impl Hierarchy {
     pub fn add_part(&mut self, parent: NodeIndex, part: Part, span: Span, strand: Strand) {
         let node = &mut self.nodes[parent];
         node.part_bases = node.part_bases.saturating_add(span.end - span.start);
+        if node.locus.strand == Strand::Unknown {
+            node.locus.strand = strand;
+        }
         node.has_both_strands |=
             strand != Strand::Unknown && strand.opposite() == node.locus.strand;
         node.lists_exons |= part == Part::Exon;

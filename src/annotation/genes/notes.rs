@@ -8,6 +8,8 @@ use super::models::GeneModels;
 use crate::annotation::Settings;
 use crate::annotation::parent_graph::NodeIndex;
 use crate::annotation::transcript::Subfeature;
+use crate::model::Bases;
+use crate::model::regions::merge;
 use crate::support::messages::{self, counted};
 
 /// Writes the notes that bear on the features that `settings` ask for.
@@ -19,7 +21,9 @@ pub(super) fn report(file: &str, models: &GeneModels, settings: &Settings) {
     } else if settings.longest_transcript {
         notes.extend(about_transcripts_without_rivals(models));
     }
+    notes.extend(about_parts_without_transcript(models, settings));
     notes.extend(about_cds_without_transcript(models, settings));
+    notes.extend(about_several_cds(models, settings));
     notes.extend(about_both_strands(models, settings));
     for note in notes {
         messages::note(format_args!("{file}: {note}"));
@@ -113,13 +117,21 @@ fn about_transcripts_without_rivals(models: &GeneModels) -> Option<String> {
     ))
 }
 
+fn wants_transcripts(settings: &Settings) -> bool {
+    let is_transcript = |kind: &str| ["transcript", "mrna"].contains(&&*kind.to_ascii_lowercase());
+    settings.selection.types.iter().any(|choice| is_transcript(&choice.kind))
+}
+
+fn about_parts_without_transcript(models: &GeneModels, settings: &Settings) -> Option<String> {
+    let (first, count) = models.hierarchy.loose_parts.as_ref()?;
+    let rows = counted(*count, "exon, CDS or UTR row");
+    wants_transcripts(settings)
+        .then(|| format!("left out {rows} with no transcript, as at {first}"))
+}
+
 /// A CDS directly under its gene, as in bacteria, is missed by a selection of transcripts. If the
 /// gene has transcripts too, it is not known whose UTRs lie around it.
 fn about_cds_without_transcript(models: &GeneModels, settings: &Settings) -> Option<String> {
-    let asks_for = |kind: &str| {
-        settings.selection.types.iter().any(|choice| choice.kind.eq_ignore_ascii_case(kind))
-    };
-    let wants_transcripts = asks_for("transcript") || asks_for("mRNA");
     let needs_utrs =
         !matches!(settings.subfeature, None | Some(Subfeature::Exon | Subfeature::Cds));
     let (first, count) = tally(models, |index, node| {
@@ -129,13 +141,31 @@ fn about_cds_without_transcript(models: &GeneModels, settings: &Settings) -> Opt
         let transcripts = || models.transcripts_of(index).map(|at| &models.hierarchy.nodes[at]);
         let is_missed = match node.labels {
             Some(_) => needs_utrs && transcripts().next().is_some(),
-            None => wants_transcripts,
+            None => wants_transcripts(settings),
         };
         is_missed && transcripts().all(|transcript| transcript.coding.is_empty())
     })?;
     Some(format!(
         "the CDS of {}, as at {first}, belongs to no transcript; to take it, select genes and \
          give --subfeature cds",
+        counted(count, "gene")
+    ))
+}
+
+/// A viral gene may have several CDSs and no transcript, and then its CDS rows overlap.
+fn about_several_cds(models: &GeneModels, settings: &Settings) -> Option<String> {
+    if !settings.longest_transcript && settings.subfeature != Some(Subfeature::Mrna) {
+        return None;
+    }
+    let (first, count) = tally(models, |_, node| {
+        let mut parts = if node.role == Role::Gene { node.exons.clone() } else { Vec::new() };
+        merge(&mut parts);
+        let covered: Bases = parts.iter().map(|part| part.end - part.start).sum();
+        node.labels.is_some() && !node.lists_exons && (1..node.part_bases).contains(&covered)
+    })?;
+    Some(format!(
+        "joined the overlapping CDS rows of {}, as at {first}, into one transcript; to choose \
+         among them, give each CDS an mRNA as its parent",
         counted(count, "gene")
     ))
 }
