@@ -109,6 +109,7 @@ pub struct Locus<'a> {
 pub fn locus(field: &[u8]) -> Option<Locus<'_>> {
     let (rest, strand) = match field {
         [rest @ .., b':', symbol @ (b'+' | b'-' | b'.' | b'*')]
+        | [rest @ .., b',', symbol @ (b'+' | b'-')]
         | [rest @ .., b'(', symbol, b')'] => (rest, Some(strand(&[*symbol])?)),
         _ => (field, None),
     };

@@ -140,7 +140,10 @@ fn check_file(file: &SignalFile, value: ValueKind, settings: &TrackSettings) -> 
             return Err(refusal("score-column", file, reason));
         }
         let remedy = format!("drop it to measure the {}", contents.default_value().name());
-        return Err(value_refusal(value, file, reason).with_hint(remedy));
+        return Err(with_advice_on_columns(
+            value_refusal(value, file, reason).with_hint(remedy),
+            file,
+        ));
     }
 
     let strands = (contents.has_strands, "which has no strands and is read as");
@@ -159,6 +162,9 @@ fn check_file(file: &SignalFile, value: ValueKind, settings: &TrackSettings) -> 
         ("max-fragment", reading.max_fragment.is_some(), lengths),
     ];
     match needs.iter().find(|(_, is_given, (is_met, _))| *is_given && !is_met) {
+        Some((option, _, need)) if *need == strands => {
+            Err(with_advice_on_columns(refusal(option, file, need.1), file))
+        }
         Some((option, _, (_, reason))) => Err(refusal(option, file, reason)),
         None => Ok(()),
     }
@@ -190,6 +196,14 @@ fn check_value(track: &Track, settings: &TrackSettings) -> Result<()> {
         "drop it, or choose another --value"
     };
     Err(Error::usage(problem).with_hint(remedy))
+}
+
+/// A table may have what the option needs, in a column that was not recognized.
+fn with_advice_on_columns(error: Error, file: &SignalFile) -> Error {
+    if !matches!(file.contents.format, Format::Bed | Format::Table) {
+        return error;
+    }
+    error.with_hint("if a column holds them, name it with --signal-columns")
 }
 
 /// `reason` leads up to the name of the file's format.

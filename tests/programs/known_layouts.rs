@@ -391,3 +391,22 @@ fn blast_hits_lie_on_the_subject() {
         "minus strand",
     )]);
 }
+
+#[test]
+fn the_comma_in_a_cage_peak_s_name_is_no_delimiter() {
+    assert_quiet(&[
+        (
+            "00Annotation|short_description|tpm\nchr2:40..60,-|p@chr2:40..60,-|1.5\n\
+             chr2:70..90,+|p1@B|0",
+            "chr2 40 60 -, chr2 70 90 +",
+        ),
+        ("region,strand\nchr2:41-60,-", "chr2 40 60 -"),
+        ("region,strand,name\nchr2:41..60,-,a", "chr2 40 60 -"),
+    ]);
+}
+
+#[test]
+fn a_length_is_neither_a_name_nor_a_score() {
+    let outcome = run("", "chr|start|end|length|summit|tags\nchr2|41|60|20|7|9").succeeds();
+    assert_eq!(columns(&outcome.stdout, &[1, 2, 3, 4]), ["40 60 . 0"]);
+}

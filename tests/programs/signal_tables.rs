@@ -202,3 +202,16 @@ fn one_column_for_the_chromosome_and_the_start_holds_loci() {
     let options = "--signal-columns value=3,chrom=2,start=2 --one-based";
     assert_eq!(bins(run(options, "id|locus|logFC\na|chr2:106-112|1.5")), "1.5:5 1.5:2");
 }
+
+#[test]
+fn a_score_that_is_known_only_by_its_place_is_named() {
+    for (text, note) in [
+        ("chrom|start|end|gene|kind|strand\nchr2|105|112|a|2|+", "column 5 ('kind')"),
+        ("585|chr2|105|112|CpG: 4|2|4|15|40|75|0.9", "scores from column 6"),
+    ] {
+        assert_eq!(bins(run("--value score", text).mentions(&[note])), "2:5 2:2");
+    }
+    run("--value score", "chr2|105|112|a|2|+").succeeds().quietly();
+    let misplaced = "chr2|105|112|a|2|0.1|+\nchr2|106|112|a|2|0.1|-";
+    run("--strand sense", misplaced).rejects_usage().mentions(&["--signal-columns"]);
+}

@@ -92,8 +92,9 @@ pub fn by_loci(sample: &Sample) -> Option<TableLayout> {
     if is_doubtful(best) && not_bed::likely_columns(sample).is_some() {
         return None;
     }
-    // Bio::ToolBox builds its Primary_ID from a BED row, and keeps the 0-based start.
-    let is_one_based = sample.heading(index) != "primaryid";
+    // Bio::ToolBox's Primary_ID and FANTOM's `chr1:10..20,+` keep the 0-based start of a BED row.
+    let is_fantom = first[index].contains_str("..") && matches!(first[index], [.., b',', _]);
+    let is_one_based = sample.heading(index) != "primaryid" && !is_fantom;
     let end = EndSource::InLocus;
     let columns =
         Columns { chromosome: index, start: index, end, is_one_based, ..Columns::default() };
@@ -180,7 +181,11 @@ fn unnamed_strand(
 fn with_bed_places(named: Columns, bed: Columns, sample: &Sample) -> Columns {
     // The tables of UCSC that have a bin also have headings for all that they share with BED.
     let taken = [named.strand, named.summit.map(|summit| summit.column())];
-    let is_open = |index: &usize| named.chromosome == 0 && !taken.contains(&Some(*index));
+    let is_open = |index: &usize| {
+        named.chromosome == 0
+            && !taken.contains(&Some(*index))
+            && !["length", "width", "summit"].contains(&sample.heading(*index))
+    };
     let is_summit = |index: usize| {
         let heading = sample.heading(index);
         heading.is_empty()

@@ -7,7 +7,7 @@ use super::values::{format_of_table, is_free, note_counted, option_for};
 use crate::annotation::{self, Basis, Columns, EndSource, Sample, TableLayout, Topic};
 use crate::input::cell;
 use crate::signal::Format;
-use crate::signal::settings::ReadSettings;
+use crate::signal::settings::{ReadSettings, ValueKind};
 use crate::support::Choice;
 use crate::support::error::Result;
 
@@ -169,6 +169,19 @@ fn note_doubts(sample: &Sample, format: Format, layout: &TableLayout, settings: 
     }
     if format == Format::Table && settings.probe_width > 0 && columns.end != EndSource::OneBase {
         note("--probe-width does not apply, because its rows have ends".into());
+    }
+    // In BED the fifth column is the score, but not if a heading or the lack of a strand beside a
+    // UCSC bin shows the table to be something else.
+    if let Some(index) = columns.score.filter(|_| settings.value == Some(ValueKind::Score))
+        && (format, settings.score_column) == (Format::Bed, None)
+        && layout.basis != Basis::KnownFormat
+        && match sample.heading(index) {
+            "" => columns.chromosome > 0 && columns.strand.is_none(),
+            heading => !heading.contains("score") && !heading.contains("value") && heading != "v5",
+        }
+    {
+        let column = sample.name_of(index);
+        note(format!("taking the scores from {column}; for another, give --score-column"));
     }
     let sample_column = (0..sample.width)
         .find(|index| ["id", "sample", "sampleid", "gdcaliquot"].contains(&sample.heading(*index)));
