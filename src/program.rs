@@ -24,13 +24,24 @@ pub fn main_with_parser(
     parse: Parser,
     work: fn(&Arguments) -> Result<()>,
 ) -> ExitCode {
-    let words: Vec<_> = env::args_os().skip(1).collect();
+    let version_line = format!("{} {}", program.name, env!("CARGO_PKG_VERSION"));
+    main_with_words(program, &version_line, env::args_os().skip(1).collect(), parse, work)
+}
+
+/// The same, for a front end that has used some words of the command line to choose the program.
+pub fn main_with_words(
+    program: &'static Program,
+    version_line: &str,
+    words: Vec<OsString>,
+    parse: Parser,
+    work: fn(&Arguments) -> Result<()>,
+) -> ExitCode {
     let secrets = words.iter().flat_map(|word| location::secrets(&word.to_string_lossy()));
     messages::start(program.name, secrets.collect());
 
     let mut arguments = Arguments::default();
     let outcome = parse(&mut arguments, program, words).and_then(|()| {
-        match program.requested_description(&arguments)? {
+        match program.requested_description(&arguments, version_line)? {
             Some(text) => print(&text),
             None => {
                 arguments

@@ -20,6 +20,8 @@ const MIN_SHARED_PREFIX: usize = 3;
 pub struct Arguments {
     /// Each use of an option with its value, in the order of the command line.
     given: Vec<(&'static Flag, OsString)>,
+    /// The names by which options were given, where a parser allows several.
+    typed_names: Vec<(&'static Flag, String)>,
     pub operands: Vec<OsString>,
 }
 
@@ -50,6 +52,19 @@ impl Arguments {
     /// Records one use of an option. The value of a switch is empty.
     pub fn push(&mut self, flag: &'static Flag, value: OsString) {
         self.given.push((flag, value));
+    }
+
+    /// Records an option in place of its earlier uses, with the name that messages must give it.
+    pub fn replace(&mut self, flag: &'static Flag, typed_name: String, values: Vec<OsString>) {
+        self.remove(flag);
+        self.given.extend(values.into_iter().map(|value| (flag, value)));
+        self.typed_names.push((flag, typed_name));
+    }
+
+    /// Returns the name of an option for a message, with its dashes.
+    pub fn typed_name(&self, flag: &Flag) -> String {
+        let typed = self.typed_names.iter().rfind(|(given, _)| given.is(flag));
+        typed.map_or_else(|| format!("--{}", flag.long), |(_, name)| name.clone())
     }
 
     /// Forgets every use of an option so far.
@@ -83,6 +98,10 @@ impl Arguments {
         self.path(flag).map(|path| Location(path.into()))
     }
 
+    pub fn locations(&self, flag: &Flag) -> Vec<Location> {
+        self.values(flag).map(|path| Location(path.into())).collect()
+    }
+
     pub fn text(&self, flag: &Flag) -> Result<Option<&str>> {
         self.parsed(flag, "text", Some)
     }
@@ -96,7 +115,7 @@ impl Arguments {
     ) -> Result<Vec<T>> {
         self.values(flag)
             .map(|value| {
-                value.to_str().and_then(&parse).ok_or_else(|| invalid_value(flag, expected, value))
+                value.to_str().and_then(&parse).ok_or_else(|| self.invalid(flag, expected, value))
             })
             .collect()
     }
@@ -133,7 +152,7 @@ impl Arguments {
     ) -> Result<Option<T>> {
         self.value(flag)
             .map(|value| {
-                value.to_str().and_then(&parse).ok_or_else(|| invalid_value(flag, expected, value))
+                value.to_str().and_then(&parse).ok_or_else(|| self.invalid(flag, expected, value))
             })
             .transpose()
     }
@@ -142,8 +161,9 @@ impl Arguments {
     pub fn refuse_together(&self, flag: &Flag, others: &[&Flag]) -> Result<()> {
         match self.first_of(others) {
             Some(other) if self.has(flag) => Err(Error::usage(format!(
-                "--{} and --{} cannot be combined; drop one of them",
-                flag.long, other.long
+                "{} and {} cannot be combined; drop one of them",
+                self.typed_name(flag),
+                self.typed_name(other)
             ))),
             _ => Ok(()),
         }
@@ -174,6 +194,11 @@ impl Arguments {
             _ => Err(Error::usage("expected one input at most; join several files with cat")),
         }
     }
+
+    fn invalid(&self, flag: &Flag, expected: &str, value: &OsStr) -> Error {
+        let name = self.typed_name(flag);
+        Error::usage(format!("{name} takes {expected}, not '{}'", value.display()))
+    }
 }
 
 fn parse_whole_number(text: &str) -> Option<i64> {
@@ -201,10 +226,6 @@ fn parse_bases(text: &str) -> Option<i64> {
         return None;
     }
     format!("{whole}{fraction:0<zeros$}").parse().ok()
-}
-
-fn invalid_value(flag: &Flag, expected: &str, value: &OsStr) -> Error {
-    Error::usage(format!("--{} takes {expected}, not '{}'", flag.long, value.display()))
 }
 
 fn unknown_option(argument: &Arg, program: &Program) -> Error {

@@ -6,7 +6,10 @@ pub struct Flag {
     /// The name after `--`. It is empty if the option has only a short form.
     pub long: &'static str,
     pub short: Option<char>,
-    /// The placeholder for the value in help, such as `FILE`. It is empty for a switch.
+    /// Further ways to type the option, with their dashes. Only other tools' parsers take them.
+    pub aliases: &'static [&'static str],
+    /// The placeholder for the value in help, such as `FILE`. It is empty for a switch, and ends in
+    /// `...` if several values may follow.
     pub value: &'static str,
     /// Lists the allowed values, or nothing if they are not a fixed set.
     pub choices: fn() -> Vec<&'static str>,
@@ -31,6 +34,7 @@ impl Flag {
         Self {
             long,
             short: None,
+            aliases: &[],
             value,
             choices: Vec::new,
             summary,
@@ -42,6 +46,10 @@ impl Flag {
 
     pub const fn short(self, letter: char) -> Self {
         Self { short: Some(letter), ..self }
+    }
+
+    pub const fn also(self, aliases: &'static [&'static str]) -> Self {
+        Self { aliases, ..self }
     }
 
     pub const fn one_of<T: Choice>(self) -> Self {
@@ -74,6 +82,7 @@ impl Flag {
         if !self.long.is_empty() {
             spellings.push(format!("--{}", self.long));
         }
+        spellings.extend(self.aliases.iter().map(|alias| alias.to_string()));
         spellings
     }
 
@@ -92,7 +101,11 @@ impl Flag {
     }
 
     pub fn takes_file(&self) -> bool {
-        self.value.ends_with("FILE")
+        self.value.trim_end_matches("...").ends_with("FILE")
+    }
+
+    pub fn takes_several(&self) -> bool {
+        self.value.ends_with("...")
     }
 
     pub fn takes_bases(&self) -> bool {

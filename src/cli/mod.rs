@@ -39,7 +39,11 @@ impl Program {
     }
 
     /// Returns the help, version or generated text that the arguments ask for, if any.
-    pub fn requested_description(&self, arguments: &Arguments) -> Result<Option<String>> {
+    pub fn requested_description(
+        &self,
+        arguments: &Arguments,
+        version_line: &str,
+    ) -> Result<Option<String>> {
         Ok(Some(match arguments.text(&options::GENERATE)? {
             Some("man") => manual::options(self),
             Some("bash") => completion::bash(self),
@@ -53,7 +57,7 @@ impl Program {
             None if arguments.has(&options::HELP) => help::long(self),
             None if arguments.has(&options::SHORT_HELP) => help::short(self),
             None if arguments.has(&options::VERSION) => {
-                format!("{} {}\n", self.name, env!("CARGO_PKG_VERSION"))
+                format!("{version_line}\n")
             }
             None => return Ok(None),
         }))

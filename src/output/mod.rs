@@ -89,6 +89,11 @@ impl Output {
         Ok(Self { compress: true, ..self })
     }
 
+    /// Writes the bytes as they are, even if the name ends in `.gz`.
+    pub fn verbatim(self) -> Self {
+        Self { compress: false, ..self }
+    }
+
     /// Holds all text in a temporary file until [`Self::finish`], so that [`Self::rewind`] works
     /// even if the destination is a pipe.
     pub fn rewindable(mut self) -> Result<Self> {

@@ -99,6 +99,13 @@ pub(super) fn reduce_in_place(probes: &mut [Probe], statistic: &Statistic) -> f6
     reduce(probes.iter().copied(), statistic)
 }
 
+/// Reduces probes by their bases in double precision, for numbers that no stream will carry. It may
+/// reorder and overwrite them, and returns `None` if there are none.
+pub fn unrounded(probes: &mut [Probe], method: Method) -> Option<f64> {
+    let statistic = Statistic { method, weight: Weight::Bases, log2: false };
+    (!probes.is_empty()).then(|| reduce_list(probes, &statistic))
+}
+
 /// Reduces a list of at least one probe, which it may reorder and overwrite.
 fn reduce_list(probes: &mut [Probe], statistic: &Statistic) -> f64 {
     let Statistic { method, weight, log2 } = *statistic;

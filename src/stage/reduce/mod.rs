@@ -4,7 +4,7 @@ pub mod advice;
 mod methods;
 mod rows;
 
-pub use self::methods::{Method, Weight};
+pub use self::methods::{Method, Weight, unrounded};
 use self::methods::{Statistic, interpolate};
 pub use self::rows::{Rescaling, RowCounts, Thresholds};
 use crate::model::row::{Probe, RepeatCell, RowBuilder};
