@@ -4,4 +4,5 @@
 //! writes the rows that come back in that tool's formats. Whatever is peculiar to the tool, such as
 //! its rounding of bin edges, stays in its folder.
 
+pub mod deeptools;
 pub mod toolbox;

@@ -1,0 +1,124 @@
+//! Reads a matrix file into memory.
+
+use std::sync::Arc;
+
+use bstr::ByteSlice;
+
+use super::header::{self, Header};
+use super::packed::PackedValues;
+use super::table::{Group, Matrix, Region, Row};
+use crate::input::lines::{Chunk, Chunks, MAX_LINE_BYTES};
+use crate::input::location::Location;
+use crate::input::source::Source;
+use crate::stream;
+use crate::support::error::{Error, Result, quote};
+use crate::support::messages::counted;
+use crate::support::workers::Workers;
+
+const DAMAGED_FILE_HINT: &str = "the file is cut off or was edited; make the matrix again";
+
+pub fn read(location: &Location, workers: &Workers) -> Result<Matrix> {
+    let source = Source::open(location)?;
+    let file = Arc::clone(&source.name);
+    let mut chunks = Chunks::new(source, MAX_LINE_BYTES)?;
+    let first_chunk = chunks.next().transpose()?;
+    let first_line = first_chunk.iter().flat_map(Chunk::lines).next();
+    let Header { parameters, samples, groups } =
+        header::parse(first_line.map_or(b"", |(_, line)| line))
+            .map_err(|error| error.at_line(&file, 1))?;
+
+    let bins: Vec<_> = samples.iter().map(|sample| sample.bins).collect();
+    let chunks = first_chunk.map(Ok).into_iter().chain(chunks);
+    let mut rows = Vec::new();
+    for parsed in workers.map_uneven(chunks, Chunk::is_huge, move |chunk| rows_of(&chunk, &bins)) {
+        rows.extend(parsed?);
+    }
+    let expected: usize = groups.iter().map(|(_, size)| size).sum();
+    if rows.len() != expected {
+        let found = counted(rows.len(), "region");
+        let problem = format!("the matrix has {found}, but its header line declares {expected}");
+        return Err(Error::data(problem).with_hint(DAMAGED_FILE_HINT).in_file(file));
+    }
+    let mut rows = rows.into_iter();
+    let fill_group = |(label, size)| Group { label, rows: rows.by_ref().take(size).collect() };
+    Ok(Matrix { parameters, samples, groups: groups.into_iter().map(fill_group).collect() })
+}
+
+/// `bins` has the number of bins of each sample.
+fn rows_of(chunk: &Chunk, bins: &[usize]) -> Result<Vec<Row>> {
+    let mut values = Vec::new();
+    let lines = chunk.lines().filter(|(number, line)| *number > 1 && !line.is_empty());
+    let rows = lines.map(|(number, line)| {
+        let row = if chunk.unterminated == Some(number) {
+            Err(stream::cut_off_row())
+        } else {
+            parse_row(line.trim_ascii_end(), bins, &mut values)
+        };
+        row.map_err(|error| error.at_line(&chunk.file, number))
+    });
+    rows.collect()
+}
+
+fn parse_row(line: &[u8], bins: &[usize], values: &mut Vec<f64>) -> Result<Row> {
+    let fields: Vec<_> = line.splitn_str(7, "\t").collect();
+    let Some((columns, [cells])) = fields.split_first_chunk() else {
+        let problem = format!("expected 6 BED columns followed by values, not {}", quote(line));
+        return Err(Error::data(problem).with_hint(DAMAGED_FILE_HINT));
+    };
+    let region = Arc::new(Region::parse(*columns)?);
+    parse_values(cells, values)?;
+    let expected: usize = bins.iter().sum();
+    if values.len() != expected {
+        let found = counted(values.len(), "value");
+        let problem = format!("the region has {found}, but the header line declares {expected}");
+        return Err(Error::data(problem).with_hint(DAMAGED_FILE_HINT));
+    }
+    let mut rest = &values[..];
+    let samples = bins.iter().filter_map(|bins| rest.split_off(..*bins));
+    Ok(Row { region, values: samples.map(PackedValues::new).collect() })
+}
+
+/// A cell with the same text as the one before it is not parsed again.
+fn parse_values(mut cells: &[u8], values: &mut Vec<f64>) -> Result<()> {
+    values.clear();
+    loop {
+        let parsed = fast_float2::parse_partial::<f64, _>(cells).ok();
+        let Some((value, length)) =
+            parsed.filter(|(_, length)| matches!(cells.get(*length), None | Some(b'\t')))
+        else {
+            let cell = cells.split_str("\t").next().unwrap_or_default();
+            let problem = format!("value {} is not a number", quote(cell));
+            return Err(Error::data(problem).with_hint(DAMAGED_FILE_HINT));
+        };
+        // NaN is made one pattern of bits, so that `nan` and `-nan` join in one run.
+        let value = if value.is_nan() { f64::NAN } else { value };
+        values.push(value);
+        let Some((cell, rest)) = cells.split_at_checked(length + 1) else { return Ok(()) };
+        let word = |text: &[u8]| text.first_chunk().map(|bytes| u128::from_be_bytes(*bytes));
+        let own_word = word(cells).filter(|_| cell.len() <= size_of::<u128>());
+        cells = rest;
+        while let Some((own, next)) = own_word.zip(word(cells))
+            && (own ^ next).leading_zeros() as usize >= 8 * cell.len()
+        {
+            values.push(value);
+            cells = &cells[cell.len()..];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_that_only_starts_like_the_last_is_no_repeat() {
+        let mut values = Vec::new();
+        let cells = b"1.5\t1.5\t1.55\t1.5\tnan\tnan\t-2e3\t0.250000\t0.250000\t0.250000";
+        parse_values(cells, &mut values).unwrap();
+        let expected = "[1.5, 1.5, 1.55, 1.5, NaN, NaN, -2000.0, 0.25, 0.25, 0.25]";
+        assert_eq!(format!("{values:?}"), expected);
+        for cells in ["1\t\t2", "1\t2x", "1\t"] {
+            assert!(parse_values(cells.as_bytes(), &mut values).is_err(), "{cells}");
+        }
+    }
+}
