@@ -12,6 +12,9 @@ export CARGO_TARGET_DIR
 # Other people's files, which test-all reads. tests/peers/README.md says where to get them.
 DATA ?= ../shared/data
 
+# test-all needs deepTools 4 on PATH, so deepTools 3.5.6 has a virtual environment of its own.
+DEEPTOOLS3 ?= $(CARGO_TARGET_DIR)/deeptools3
+
 # See benches/README.md. With no BENCH_JOBS, every job runs.
 BENCH_DIR ?= $(CARGO_TARGET_DIR)/bench
 BENCH_PYTHON ?= python3.12
@@ -31,7 +34,8 @@ PAGES := $(wildcard man/*.[157])
 SHELL_SCRIPTS = .ci/run .ci/dist $(shell find benches examples tests -name '*.sh')
 PYTHON_SCRIPTS = $(shell find benches examples tests -name '*.py')
 
-.PHONY: all debug dist demo test check-data test-all test-slurm fuzz lint install install-compat uninstall uninstall-compat man bench clean
+.PHONY: all debug dist demo test check-data test-all test-slurm fuzz lint man bench clean \
+        install install-compat install-deeptools uninstall uninstall-compat uninstall-deeptools
 
 all:
 	$(CARGO) build --release --locked
@@ -57,7 +61,8 @@ check-data:
 
 test-all:
 	@$(NEED_DATA)
-	AGG_TEST_DATA="$$(cd "$(DATA)" && pwd)" $(CARGO) test --locked --test peers --test programs -- --ignored
+	AGG_TEST_DATA="$$(cd "$(DATA)" && pwd)" AGG_TEST_DEEPTOOLS3="$(abspath $(DEEPTOOLS3))" \
+	    $(CARGO) test --locked --test peers --test programs -- --ignored
 	mandoc -Tlint man/*.[157]
 
 # Needs root and Slurm's packages; see the script.
@@ -100,19 +105,42 @@ install: all
 dist:
 	CARGO="$(CARGO)" MAKE="$(MAKE)" .ci/dist $(PROGRAMS)
 
-# Links under the names of the Bio::ToolBox programs. The originals are never replaced or removed.
-COMPAT_NAMES := get_binned_data.pl average_gene.pl
+# Links under other tools' names. $(1) is our program and $(2) the names. An original that stands
+# there is never replaced or removed, and then no link is made at all.
+define link
+	@set -e; for name in $(2); do \
+	    link="$(DESTDIR)$(BINDIR)/$$name"; \
+	    if { [ -e "$$link" ] || [ -L "$$link" ]; } && [ "$$(readlink "$$link")" != $(1) ]; then \
+	        echo "$$link exists and is not ours; give another PREFIX, and put it first on PATH" >&2; \
+	        exit 1; \
+	    fi; \
+	done
+	set -e; for name in $(2); do ln -sf $(1) "$(DESTDIR)$(BINDIR)/$$name"; done
+endef
 
-install-compat: install uninstall-compat
-	set -e; for name in $(COMPAT_NAMES); do ln -s agg-binned-data "$(DESTDIR)$(BINDIR)/$$name"; done
+define unlink
+	set -e; for name in $(2); do \
+	    link="$(DESTDIR)$(BINDIR)/$$name"; \
+	    if [ "$$(readlink "$$link")" = $(1) ]; then rm "$$link"; fi; \
+	done
+endef
+
+COMPAT_NAMES := get_binned_data.pl average_gene.pl
+DEEPTOOLS_NAMES := computeMatrix computeMatrixOperations plotHeatmap plotProfile
+
+install-compat: install
+	$(call link,agg-binned-data,$(COMPAT_NAMES))
 
 uninstall-compat:
-	set -e; for name in $(COMPAT_NAMES); do \
-	    link="$(DESTDIR)$(BINDIR)/$$name"; \
-	    if [ "$$(readlink "$$link")" = agg-binned-data ]; then rm "$$link"; fi; \
-	done
+	$(call unlink,agg-binned-data,$(COMPAT_NAMES))
 
-uninstall: uninstall-compat
+install-deeptools: install
+	$(call link,agg-deeptools,$(DEEPTOOLS_NAMES))
+
+uninstall-deeptools:
+	$(call unlink,agg-deeptools,$(DEEPTOOLS_NAMES))
+
+uninstall: uninstall-compat uninstall-deeptools
 	set -e; for program in $(PROGRAMS); do \
 	    rm -f "$(DESTDIR)$(BINDIR)/$$program" "$(DESTDIR)$(BASH_COMPLETIONS)/$$program" \
 	        "$(DESTDIR)$(ZSH_COMPLETIONS)/_$$program" "$(DESTDIR)$(FISH_COMPLETIONS)/$$program.fish"; \

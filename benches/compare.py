@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import nfcore
 import orient
 import outputs
 import scale
@@ -50,6 +51,7 @@ JOBS = {
         ["Heatmap", "Time", "Memory", "`agg-plot`", "Speed-up", "Memory"],
         lambda it: outputs.heatmap(it.runs, it.folder),
     ),
+    "nf-core": Job(nfcore.HEADER, lambda it: nfcore.rows(it.runs, it.folder)),
     "gencode": Job(ANNOTATIONS, lambda it: orient.gencode(it.scale, it.runs, it.folder)),
     "namesakes": Job(ANNOTATIONS, lambda it: orient.namesakes(it.scale, it.runs, it.folder)),
 }

@@ -10,6 +10,7 @@ mod biotoolbox;
 mod convert;
 mod data;
 mod deeptools;
+mod deeptools_commands;
 mod fly;
 mod gene_models;
 mod items;
