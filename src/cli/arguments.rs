@@ -177,7 +177,7 @@ impl Arguments {
 }
 
 fn parse_whole_number(text: &str) -> Option<i64> {
-    cell::coordinate(text.as_bytes(), "").ok()
+    cell::as_coordinate(text.as_bytes())
 }
 
 /// Parses a length such as `2000`, `50bp` or `1.5kb`, which must come to a whole number of bases.

@@ -19,6 +19,17 @@ pub const MAX_CHROMOSOME_NAME_BYTES: usize = 1024;
 /// Parses a whole number from 0 to [`MAX_POSITION`]. `role`, such as "start", names the field in
 /// the error.
 pub fn coordinate(field: &[u8], role: &str) -> Result<Position> {
+    coordinate_or_problem(field)
+        .map_err(|problem| Error::data(format_args!("{role} {} {problem}", quote(field))))
+}
+
+/// Works like [`coordinate`], for a caller that tries many fields and needs no message.
+pub fn as_coordinate(field: &[u8]) -> Option<Position> {
+    coordinate_or_problem(field).ok()
+}
+
+#[inline]
+fn coordinate_or_problem(field: &[u8]) -> Result<Position, &'static str> {
     if let Some((number, length)) = digits::prefix(field)
         && length == field.len()
     {
@@ -36,7 +47,7 @@ pub fn coordinate(field: &[u8], role: &str) -> Result<Position> {
         Ok(number) if number.fract() == 0.0 => return Ok(number as Position),
         _ => "is not a whole number; correct or remove it",
     };
-    Err(Error::data(format_args!("{role} {} {problem}", quote(field))))
+    Err(problem)
 }
 
 /// Parses a signal's value. A missing value, such as `NA`, becomes NaN.
@@ -120,7 +131,7 @@ pub fn locus(field: &[u8]) -> Option<Locus<'_>> {
     let (start, end) = separators
         .find_map(|separator| range.split_once_str(separator))
         .map_or((range, None), |(start, end)| (start, Some(end)));
-    let position = |text: &[u8]| coordinate(text.trim_ascii(), "").ok();
+    let position = |text: &[u8]| as_coordinate(text.trim_ascii());
     Some(Locus {
         chromosome,
         start: position(start)?,
@@ -189,7 +200,8 @@ fn normalize_number(field: &[u8]) -> Vec<u8> {
 /// Returns the digits of `1,234,567`, or of `1 234 567` with any of the spaces that locales use.
 /// Returns `None` if the field is not grouped in that way.
 fn without_thousands_separators(field: &[u8]) -> Option<Vec<u8>> {
-    if !field.first()?.is_ascii_digit() {
+    let may_separate = |byte: &u8| matches!(byte, b',' | b' ' | 0x80..);
+    if !field.first()?.is_ascii_digit() || !field.iter().any(may_separate) {
         return None;
     }
     let field =

@@ -121,7 +121,7 @@ fn read_blocks(field: &[u8], length: Position) -> Option<Box<[Span]>> {
     let mut previous_end = 0;
     let block = |text: &[u8]| {
         let (start, end) = text.split_once_str("-")?;
-        let block = cell::coordinate(start, "").ok()?..cell::coordinate(end, "").ok()?;
+        let block = cell::as_coordinate(start)?..cell::as_coordinate(end)?;
         let in_order =
             previous_end <= block.start && block.start < block.end && block.end <= length;
         previous_end = block.end;

@@ -66,7 +66,7 @@ impl GenePredColumns {
         // A number that is too large for a bin names a gene, as an Entrez ID does.
         let exceeds_bins = |index: usize| {
             rows.iter().any(|row| {
-                let number = |index: usize| cell::coordinate(row.get(index)?, "").ok();
+                let number = |index: usize| cell::as_coordinate(row.get(index)?);
                 number(index) > Some(LAST_BIN) && number(offset + 4) <= Some(BINNED_BASES)
             })
         };
@@ -82,7 +82,7 @@ impl GenePredColumns {
     pub fn has_exon_lists(&self, rows: &[Fields]) -> bool {
         rows.iter().any(|row| match row.get(self.offset + COMMON_COLUMNS - 3..) {
             Some([count, starts, ..]) => {
-                starts.contains(&b',') || cell::coordinate(count, "").is_ok_and(|exons| exons <= 2)
+                starts.contains(&b',') || cell::as_coordinate(count).is_some_and(|exons| exons <= 2)
             }
             _ => false,
         })

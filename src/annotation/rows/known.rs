@@ -248,7 +248,7 @@ fn is_negative(field: &[u8]) -> bool {
 }
 
 fn is_positive(field: &[u8]) -> bool {
-    cell::coordinate(field, "").is_ok_and(|number| number > 0)
+    cell::as_coordinate(field).is_some_and(|number| number > 0)
 }
 
 pub fn is_range(field: &[u8]) -> bool {

@@ -109,7 +109,7 @@ pub fn is_usual_chromosome(name: &[u8]) -> bool {
 }
 
 pub fn position_at(row: &[&[u8]], index: usize) -> Option<Position> {
-    cell::coordinate(row.get(index)?, "").ok()
+    cell::as_coordinate(row.get(index)?)
 }
 
 /// The positions in a column and the next, if both are whole numbers.

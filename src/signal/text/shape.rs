@@ -60,7 +60,8 @@ pub fn has_scores(sample: &Sample, index: usize) -> bool {
 pub fn may_be_wide_bedgraph(row: &Fields) -> bool {
     let Some(field) = row.get(VALUE_OR_NAME) else { return false };
     let is_strand = |field: &&[u8]| cell::strand(field).is_some() && !cell::is_number(field);
-    let is_name = cell::coordinate(field, "").is_ok() && row.get(BED_STRAND).is_some_and(is_strand);
+    let is_name =
+        cell::as_coordinate(field).is_some() && row.get(BED_STRAND).is_some_and(is_strand);
     cell::is_number(field) && !is_name
 }
 
@@ -76,7 +77,7 @@ fn is_short_interval(row: &Fields) -> bool {
 }
 
 fn interval(row: &Fields) -> Option<Span> {
-    let position = |index: usize| cell::coordinate(row.get(index)?, "").ok();
+    let position = |index: usize| cell::as_coordinate(row.get(index)?);
     Some(position(1)?..position(2)?)
 }
 
