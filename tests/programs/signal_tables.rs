@@ -215,3 +215,15 @@ fn a_score_that_is_known_only_by_its_place_is_named() {
     let misplaced = "chr2|105|112|a|2|0.1|+\nchr2|106|112|a|2|0.1|-";
     run("--strand sense", misplaced).rejects_usage().mentions(&["--signal-columns"]);
 }
+
+#[test]
+fn tables_that_only_start_like_a_known_format_are_questioned() {
+    for (text, note) in [
+        ("chr2|1|900|500\nchr2|2|900|500\nchr2|3|901|500", "start=2,value=3 --one-based"),
+        ("#CHROM|POS|ID|REF|ALT|A1|TEST|BETA\nchr2|110|rs1|A|G|G|ADD|0.5", "'BETA'"),
+        ("#chrom|st|end|accession|size|gene_strand|FPKM\nchr2|105|112|a|7|+|2.5", "'FPKM'"),
+    ] {
+        run("", text).succeeds().mentions(&[note]);
+    }
+    run("", "chr2|101|102|5\nchr2|102|103|6\nchr2|103|104|5").succeeds().quietly();
+}

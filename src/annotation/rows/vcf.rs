@@ -18,6 +18,10 @@ const FORMAT_COLUMN: usize = 8;
 const SPANNING_ALLELES: [&[u8]; 4] = [b"DEL", b"DUP", b"INV", b"CNV"];
 
 pub fn fits(sample: &Sample) -> bool {
+    // PLINK's results start with the first five columns of VCF, and go on with their own.
+    if sample.heading(3) == "ref" && !["", "qual"].contains(&sample.heading(5)) {
+        return false;
+    }
     let is_bases =
         |text: &[u8]| !text.is_empty() && text.iter().all(|base| b"ACGTNacgtn".contains(base));
     let is_allele = |text: &[u8]| {

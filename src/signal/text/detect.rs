@@ -3,7 +3,7 @@
 
 use super::notes::note_once;
 use super::shape::{self, VALUE_OR_NAME};
-use super::values::{format_of_table, is_free, note_counted, option_for};
+use super::values::{format_of_table, is_free, measurement, note_counted, option_for};
 use crate::annotation::{self, Basis, Columns, EndSource, Sample, TableLayout, Topic};
 use crate::input::cell;
 use crate::signal::Format;
@@ -123,6 +123,8 @@ fn bed_or_pairs(sample: &Sample, settings: &ReadSettings) -> Result<TableLayout>
         && (!sample.has_single_bases() || columns.strand == Some(VALUE_OR_NAME))
     {
         note_counted(sample, &columns, last);
+    } else if let Some(index) = measurement(sample).filter(|_| settings.value.is_none()) {
+        note_counted(sample, &columns, index);
     }
     Ok(layout)
 }
@@ -138,6 +140,12 @@ fn note_doubts(sample: &Sample, format: Format, layout: &TableLayout, settings: 
         if matches!(doubt.topic, Topic::Place | Topic::AssumedStrand) {
             note(format!("{} {}", doubt.text, option_with(doubt.alternative)));
         }
+    }
+    if format == Format::BedGraph && settings.format.is_none() && shape::is_depth_of_two(sample) {
+        let text = "reading it as bedGraph, although its rows overlap; if this is the output of \
+                    samtools depth, give";
+        let first = Columns { start: 1, score: Some(2), is_one_based: true, ..Columns::default() };
+        note(format!("{text} {}", option_for(&first)));
     }
     let mut advice = Vec::new();
     if format == Format::Sgr && shape::is_depth_by_base(sample) {

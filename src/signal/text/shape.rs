@@ -98,3 +98,10 @@ pub fn is_depth_by_base(sample: &Sample) -> bool {
     let steps = sample.rows.windows(2).filter(is_step).count();
     steps > 0 && 2 * steps + 1 >= sample.rows.len()
 }
+
+/// The depths of two files pass for an end and a value where the first exceeds the position, as it
+/// does along a short amplicon.
+pub fn is_depth_of_two(sample: &Sample) -> bool {
+    sample.most_rows(|row| interval(row).is_some_and(|span| span.end > span.start + 1))
+        && is_depth_by_base(sample)
+}

@@ -12,6 +12,13 @@ use crate::support::error::{Error, Result};
 pub const MEASUREMENTS: [&str; 10] =
     ["value", "signal", "depth", "coverage", "mean", "log2", "ratio", "fpkm", "rpkm", "tpm"];
 
+/// Finds the first column of numbers whose heading promises a measurement.
+pub fn measurement(sample: &Sample) -> Option<usize> {
+    (0..sample.width).find(|index| {
+        MEASUREMENTS.contains(&sample.heading(*index)) && sample.any(*index, cell::is_number)
+    })
+}
+
 /// Whether a column could hold the values, as far as its heading and the other roles tell.
 pub fn is_free(sample: &Sample, columns: &Columns, index: usize) -> bool {
     let heading = sample.heading(index);
