@@ -410,3 +410,17 @@ fn a_length_is_neither_a_name_nor_a_score() {
     let outcome = run("", "chr|start|end|length|summit|tags\nchr2|41|60|20|7|9").succeeds();
     assert_eq!(columns(&outcome.stdout, &[1, 2, 3, 4]), ["40 60 . 0"]);
 }
+
+#[test]
+fn what_a_locus_leaves_unread_is_reported() {
+    assert_noted(&[
+        ("#gene|strand1(gene/fusion)|breakpoint1\nA|-/-|chr2:41", "chr2 40 41 .", "column 2"),
+        ("Gene|fit|Loci\nNM_1;A;-|7.5|chr2:41-60", "chr2 40 60 .", "could be the strand"),
+        ("chr2:41-60|Peaks|chr2|41|60", "chr2 40 60 .", "--starts-from 0"),
+    ]);
+}
+
+#[test]
+fn ucsc_s_starts_count_from_zero_under_the_name_of_their_table() {
+    assert_quiet(&[("#hg38.t.chrom|hg38.t.txStart|hg38.t.txEnd\nchr2|40|60", "chr2 40 60 .")]);
+}

@@ -27,6 +27,7 @@ fn a_header_or_a_known_format_needs_no_option() {
         ("ID|chrom|loc.start|loc.end|num.mark|seg.mean\ns|2|106|112|9|-0.5", "-0.5:5 -0.5:2"),
         ("@HD|VN:1.6\nCONTIG|START|END|LOG2_COPY_RATIO\nchr2|106|112|2", "2:5 2:2"),
         ("CHROM|BIN_START|BIN_END|N_VARIANTS|PI\nchr2|106|112|4|0.25", "0.25:5 0.25:2"),
+        ("@HD|VN:1.6\nCONTIG|START|END|COUNT\nchr2|106|112|2", "2:5 2:2"),
         ("CHROM|POS|PI\nchr2|110|0.5\nchr2|115|0.25", "0.5:1 0.25:1"),
         ("#rname|startpos|endpos|numreads|meandepth\nchr2|106|112|4|2.5", "2.5:5 2.5:2"),
         ("#CHROM|POS|a.bam\nchr2|110|4\nchr2|115|6", "4:1 6:1"),
@@ -221,6 +222,7 @@ fn tables_that_only_start_like_a_known_format_are_questioned() {
     for (text, note) in [
         ("chr2|1|900|500\nchr2|2|900|500\nchr2|3|901|500", "start=2,value=3 --one-based"),
         ("#CHROM|POS|ID|REF|ALT|A1|TEST|BETA\nchr2|110|rs1|A|G|G|ADD|0.5", "'BETA'"),
+        ("REF|POS|END|DEPTH\nchr2|106|112|4", "--one-based"),
         ("#chrom|st|end|accession|size|gene_strand|FPKM\nchr2|105|112|a|7|+|2.5", "'FPKM'"),
     ] {
         run("", text).succeeds().mentions(&[note]);

@@ -38,7 +38,9 @@ fn origin(sample: &Sample, columns: &Columns) -> (bool, bool) {
     let (chromosome, start) = (sample.heading(columns.chromosome), sample.heading(columns.start));
     let is_ucsc = start.ends_with('0')
         || start.contains("0base")
-        || ["chromstart", "txstart", "genostart"].contains(&start);
+        || ["chromstart", "txstart", "cdsstart", "genostart"]
+            .iter()
+            .any(|own| start.ends_with(own));
     let is_biomart = sample.header[columns.start].ends_with(b"(bp)");
     let has_zero = sample.rows.iter().any(|row| position_at(row, columns.start) == Some(0));
     if is_ucsc || is_biomart || has_zero {
@@ -100,7 +102,10 @@ pub fn by_loci(sample: &Sample) -> Option<TableLayout> {
         Columns { chromosome: index, start: index, end, is_one_based, ..Columns::default() };
     let mut layout = TableLayout::new("table of chr:start-end", Basis::Header, columns);
     // bedtools getfasta names its sequences with a strand in brackets, and counts from 0.
-    layout.is_origin_guessed = first[index].ends_with(b")");
+    // Cell Ranger's peaks count from 0 too, and repeat their place in the columns of BED.
+    let start = cell::locus(first[index])?.start;
+    let repeats_start = (0..first.len()).any(|other| position_at(first, other) == Some(start));
+    layout.is_origin_guessed = first[index].ends_with(b")") || repeats_start && is_one_based;
     add_other_roles(&mut layout, sample);
     let is_name = |name: &usize| {
         first.get(*name).is_some_and(|field| !cell::is_number(field))

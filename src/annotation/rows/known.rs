@@ -89,6 +89,9 @@ const KNOWN_LAYOUTS: &[KnownLayout] = &[
         ("contig", Chromosome), ("start", Start), ("end", End),
         ("log2copyratio|meanlog2copyratio", Value),
     ]),
+    by_header("GATK read counts", 1, &[
+        ("contig", Chromosome), ("start", Start), ("end", End), ("count", Value),
+    ]).only_if(|sample| sample.table.had_sam_header),
     by_header("SEG", 1, &[
         ("chrom|chromosome|chr", Chromosome), ("locstart|start", Start), ("locend|end", End),
         ("segmean|segmentmean", Value),

@@ -1,6 +1,6 @@
 //! Judges whether a column holds strands, and reports those that might.
 
-use super::columns::{Columns, StrandSpelling, is_strand_symbol};
+use super::columns::{Columns, EndSource, StrandSpelling, is_strand_symbol};
 use super::layout::{TableLayout, Topic};
 use super::sample::Sample;
 use crate::input::cell;
@@ -44,6 +44,11 @@ fn holds_both(sample: &Sample, index: usize, words: [&str; 2]) -> bool {
         && words.iter().all(|word| sample.any(index, |field| is(field, word)))
 }
 
+/// Some tools pack the strand into a name, as in `NM_1|A|chr1|-`.
+fn ends_in_strand(field: &[u8]) -> bool {
+    matches!(field, [.., b'|' | b':' | b';', b'+' | b'-']) && cell::locus(field).is_none()
+}
+
 /// Adds a doubt if the strand column holds only 0 and 1.
 pub fn doubt_zeros_and_ones(layout: &mut TableLayout, sample: &Sample) {
     if let Some(index) = layout.columns.strand
@@ -80,7 +85,10 @@ pub fn doubt_unread_column(layout: &mut TableLayout, sample: &Sample) -> Option<
             && (sample.heading(*index).is_empty() || holds(sample, *index, Strand::Plus))
     };
     let has_other_spelling = |index: &usize| {
-        sample.heading(*index).ends_with("strand")
+        let heading = sample.heading(*index);
+        heading.starts_with("strand") && !sample.all(*index, cell::is_missing)
+            || heading.ends_with("strand")
+            || columns.end == EndSource::InLocus && sample.all(*index, ends_in_strand)
             || DOUBTFUL_SPELLINGS.iter().any(|words| holds_both(sample, *index, *words))
     };
     let index = free().find(has_symbols).or_else(|| free().find(has_other_spelling))?;

@@ -62,7 +62,11 @@ fn detect(sample: &Sample, settings: &ReadSettings) -> Result<(Format, TableLayo
     }
     match shape::format(sample, settings)? {
         Format::Bed => Ok((Format::Bed, bed_or_pairs(sample, settings)?)),
-        format => Ok((format, fixed_layout(format, settings))),
+        format => {
+            // A column that is headed as a position, and not as a start, often counts from 1.
+            let is_origin_guessed = has_sites(sample) && !settings.one_based;
+            Ok((format, TableLayout { is_origin_guessed, ..fixed_layout(format, settings) }))
+        }
     }
 }
 
