@@ -89,6 +89,9 @@ const KNOWN_LAYOUTS: &[KnownLayout] = &[
         ("contig", Chromosome), ("start", Start), ("end", End),
         ("log2copyratio|meanlog2copyratio", Value),
     ]),
+    by_header("GATK read counts", 1, &[
+        ("contig", Chromosome), ("start", Start), ("end", End), ("count", Value),
+    ]).only_if(|sample| sample.table.had_sam_header),
     by_header("SEG", 1, &[
         ("chrom|chromosome|chr", Chromosome), ("locstart|start", Start), ("locend|end", End),
         ("segmean|segmentmean", Value),
@@ -248,7 +251,7 @@ fn is_negative(field: &[u8]) -> bool {
 }
 
 fn is_positive(field: &[u8]) -> bool {
-    cell::coordinate(field, "").is_ok_and(|number| number > 0)
+    cell::as_coordinate(field).is_some_and(|number| number > 0)
 }
 
 pub fn is_range(field: &[u8]) -> bool {
