@@ -5,6 +5,7 @@
 //! of a group are on consecutive lines.
 
 mod header;
+mod jobs;
 mod packed;
 mod read;
 mod sort;
