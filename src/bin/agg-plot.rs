@@ -3,9 +3,11 @@
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use aggtools::cli::options::plot::{CLUSTERS, SORTED};
 use aggtools::cli::{Arguments, Flag, Program, Section, options};
 use aggtools::input::source::Source;
 use aggtools::output::{self, Output};
+use aggtools::plot::dataset::Dataset;
 use aggtools::plot::heatmap::{Heatmap, HeatmapSettings};
 use aggtools::plot::rows::HeatmapRows;
 use aggtools::plot::{self, FigureOptions};
@@ -19,7 +21,7 @@ use aggtools::support::messages;
 use aggtools::support::workers::Workers;
 
 const OUTPUT: Flag = Flag {
-    summary: "Draw to a .svg, .png or .pdf file, not the terminal",
+    summary: "Draw to a .svg, .png, .pdf or .eps file, not the terminal",
     details: "The file appears only once it is complete.",
     ..options::OUTPUT
 };
@@ -31,6 +33,7 @@ pub static PROGRAM: Program = Program {
     example: "agg-profile --full genes.bed chip.bw | agg-plot --title ChIP -o a.pdf",
     sections: &[
         options::plot::SECTION,
+        options::plot::IMAGE_SECTION,
         options::plot::HEATMAP_SECTION,
         options::summarize::PLOT_SECTION,
         Section { title: "Running", flags: &[&OUTPUT, &options::THREADS] },
@@ -44,32 +47,51 @@ fn main() -> ExitCode {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let figure_path = arguments.path(&OUTPUT);
-    let clusters_path = arguments.path(&options::plot::CLUSTERS);
+    let [clusters_path, sorted_path] = [&CLUSTERS, &SORTED].map(|flag| arguments.path(flag));
     let style = options::plot::style(arguments, figure_path)?;
     let settings = options::plot::heatmap(arguments)?;
     let workers = Workers::with_threads(options::threads(arguments)?);
     let input = arguments.only_input()?;
-    if clusters_path.is_some() && output::is_same_destination(clusters_path, figure_path) {
-        return Err(Error::usage(
-            "the clusters and the figure would be written to one place; give -o another file",
-        ));
+    for path in [clusters_path, sorted_path].into_iter().flatten() {
+        if output::is_same_destination(Some(path), figure_path) {
+            return Err(Error::usage(
+                "a table and the figure would be written to one place; give -o another file",
+            ));
+        }
     }
+    // The table of clusters has the features in the same order.
+    arguments.refuse_together(&SORTED, &[&CLUSTERS])?;
     let mut figure = Output::create(figure_path, &[&input])?;
-    let mut clusters =
-        clusters_path.map(|path| Output::create(Some(path), &[&input])).transpose()?;
+    let create = |path| Output::create(Some(path), &[&input]);
+    let mut table = clusters_path.or(sorted_path).map(create).transpose()?;
 
     let source = Source::open_local(&input)?;
     let file = Arc::clone(&source.name);
-    let (summary, heatmap) = read_input(source, arguments, &style, &settings, &workers)?;
-    if summary.extents.is_empty() {
-        note_missing_positions(&file, heatmap.is_none());
-    }
+    let dataset = match read_input(source, arguments, &style, &settings, &workers)? {
+        Input::Summary(summary) => {
+            if summary.extents.is_empty() {
+                note_missing_positions(&file, "summarize with --full");
+            }
+            Dataset::from_summary(&summary, &style)?
+        }
+        Input::Rows(heatmap) => {
+            if !heatmap.has_positions() {
+                note_missing_positions(&file, "keep the ##agg line");
+            }
+            if let Some(table) = &mut table {
+                table.write(&heatmap.feature_table(clusters_path.is_some()))?;
+            }
+            heatmap.into_dataset(&style, &workers)?
+        }
+    };
+    options::plot::note_missing_band(arguments, &style, &dataset);
+    figure.write(&plot::draw(&dataset, &style, &workers)?)?;
+    Output::finish_all([table, Some(figure)])
+}
 
-    figure.write(&plot::draw(&summary, heatmap.as_ref(), &style)?)?;
-    if let (Some(clusters), Some(heatmap)) = (&mut clusters, heatmap) {
-        clusters.write(&heatmap.cluster_table())?;
-    }
-    Output::finish_all([clusters, Some(figure)])
+enum Input {
+    Summary(Summary),
+    Rows(Box<Heatmap>),
 }
 
 /// Reads either a summary, or reduced rows, which give a heatmap and the profiles above it.
@@ -80,14 +102,14 @@ fn read_input(
     style: &FigureOptions,
     settings: &HeatmapSettings,
     workers: &Workers,
-) -> Result<(Summary, Option<Heatmap>)> {
+) -> Result<Input> {
     let file = Arc::clone(&source.name);
     let mut chunks = bins_reader::chunks(source, CellKind::Values)?.peekable();
     if let Some(Ok(first)) = chunks.peek() {
         let is_summary = summary_reader::is_summary(first);
         options::plot::check_input(arguments, style, is_summary)?;
         if is_summary {
-            return Ok((summary_reader::read(&file, chunks)?, None));
+            return Ok(Input::Summary(summary_reader::read(&file, chunks)?));
         }
         if let Some((_, line)) = first.lines().next()
             && let Ok(Some(Header::Bins(geometry))) = Header::parse(line)
@@ -96,12 +118,10 @@ fn read_input(
         }
     }
     let rows = HeatmapRows::read(BinsReader::from_chunks(file, chunks), workers)?;
-    let heatmap = Heatmap::new(rows, settings)?;
-    Ok((heatmap.summary(workers)?, Some(heatmap)))
+    Ok(Input::Rows(Box::new(Heatmap::new(rows, settings)?)))
 }
 
-fn note_missing_positions(file: &str, is_summary: bool) {
-    let remedy = if is_summary { "summarize with --full" } else { "keep the ##agg line" };
+fn note_missing_positions(file: &str, remedy: &str) {
     messages::note(format_args!(
         "{file} has bin numbers but no positions; for an axis in bases, {remedy}"
     ));

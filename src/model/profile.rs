@@ -1,7 +1,7 @@
 //! The result of a run: one estimate for each bin, across features.
 
 use super::Label;
-use super::feature::NullShift;
+use super::feature::{Anchor, NullShift};
 use super::track::TrackName;
 
 /// The profile of one track over one group of features.
@@ -26,6 +26,14 @@ impl Profile {
     pub fn values(&self) -> Vec<f64> {
         self.bins.iter().map(|estimate| estimate.value).collect()
     }
+}
+
+/// What is known about a set of profiles, for the labels of their axes.
+#[derive(Clone, Default)]
+pub struct Caption {
+    /// This says what the values are, as in "Mean reads per bin".
+    pub measure: Option<Label>,
+    pub anchor: Option<Anchor>,
 }
 
 /// The most that some rows differ in, apart from their missing values.

@@ -10,12 +10,12 @@ use super::spec::{ProfileSpec, RunSpec};
 use super::track::RunTrack;
 use super::{headers, null_test};
 use crate::model::Label;
-use crate::model::profile::{Estimate, Profile};
+use crate::model::profile::{Caption, Estimate, Profile};
 use crate::output::{self, Output};
 use crate::plot;
 use crate::stage::reduce::Thresholds;
 use crate::stage::summarize::flat::note_flat_profiles;
-use crate::stage::summarize::{Summarizer, SummarySettings};
+use crate::stage::summarize::{Summarizer, SummarySettings, caption};
 use crate::stream::summary;
 use crate::stream::summary_reader::Summary;
 use crate::support::error::{Error, Result};
@@ -38,10 +38,12 @@ pub fn write_profile(spec: RunSpec, profile: &ProfileSpec) -> Result<()> {
     let geometry = run.binner.geometry();
     let bin_numbers: Vec<_> = geometry.bin_numbers().collect();
     let is_full = profile.summarizing.full || profile.null_test.is_some();
-    let text = summary::text(&profiles, &bin_numbers, Some(geometry), is_full);
+    let caption = caption_of(&run, profile);
+    let text = summary::text(&profiles, &bin_numbers, Some(geometry), &caption, is_full);
     if let (Some(file), Some((_, style))) = (&mut figure, &profile.figure) {
-        let summary = Summary { profiles, first_bin: bin_numbers[0], extents: geometry.extents() };
-        file.write(&plot::draw_after_trial(&summary, style)?)?;
+        let (first_bin, extents) = (bin_numbers[0], geometry.extents());
+        let summary = Summary { profiles, first_bin, extents, caption };
+        file.write(&plot::draw_after_trial(&summary, style, &run.workers)?)?;
     }
     table.write(&text)?;
     // The table appears last, so that its presence stands for a whole run.
@@ -90,7 +92,17 @@ fn check_sizes(run: &Run, spec: &ProfileSpec) -> Result<()> {
         first.bins = vec![Estimate { value: 0.0, ..Estimate::NONE }; geometry.bins()];
     }
     let first_bin = geometry.bin_numbers().start;
-    plot::try_layout(&Summary { profiles, first_bin, extents: geometry.extents() }, style)
+    let (extents, caption) = (geometry.extents(), caption_of(run, spec));
+    plot::try_layout(&Summary { profiles, first_bin, extents, caption }, style, &run.workers)
+}
+
+fn caption_of(run: &Run, spec: &ProfileSpec) -> Caption {
+    let tracks: Vec<_> = run.tracks.iter().flat_map(RunTrack::names).collect();
+    let contents: Vec<_> = run.tracks.iter().map(RunTrack::reduced_contents).collect();
+    let in_bins = caption::bin_contents(tracks.iter(), &contents);
+    let control = spec.design.control.as_ref();
+    let measure = caption::profile_measure(spec.summarizing.method, &in_bins, control);
+    Caption { measure: Some(measure.as_bytes().into()), anchor: run.anchor }
 }
 
 /// The profiles that the run is sure to give, without their bins. Thresholds may leave only one.

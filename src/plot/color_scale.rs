@@ -1,16 +1,13 @@
-//! Chooses a heatmap's colour map and range, and turns its values into colours.
+//! Chooses the colour map and range of each panel's image, and turns its values into colours.
 
-use std::ops::Range;
-
-use super::heatmap::Heatmap;
-use super::palette::ColorMap;
-use super::pixels::{self, TrackPixels};
-use super::rows::HeatmapRows;
-use super::scale::Interval;
-use super::{FigureOptions, render};
+use super::color::Color;
+use super::color_map::ColorMap;
+use super::figure::{Figure, Panel};
+use super::scale::{Interval, Limits};
+use super::{pixels, render};
 use crate::support::error::Result;
+use crate::support::workers::Workers;
 
-const COLOR_LEVELS: usize = 256;
 /// The default range is chosen from a picture that is at most this many pixels wide.
 const MAX_PIXEL_COLUMNS: usize = 1000;
 /// The default range leaves out this fraction of the pixels at each end.
@@ -19,77 +16,58 @@ const OUTLIER_FRACTION: f64 = 0.01;
 /// on the other.
 const DIVERGING_RATIO: f64 = 0.1;
 
-#[derive(Clone, Copy)]
+#[derive(PartialEq)]
 pub struct ColorScale {
     pub map: ColorMap,
     pub range: Interval,
-    /// These say whether any cell lies below the range, lies above it, or has no value.
-    pub has_values_below: bool,
-    pub has_values_above: bool,
-    pub has_missing: bool,
+    pub no_data_color: Color,
+    /// The gradient of the colour bar, as a PNG image that is one pixel high.
+    pub bar_image: Vec<u8>,
 }
 
-/// Returns a scale for each track. They are all the same unless `--free-scales` is given.
+/// Returns a scale for each panel, or none if the figure has no image. The panels that were given
+/// no range share one, unless the scales are free.
 ///
 /// Averaging cells into pixels narrows the spread of their values, so the range is chosen from a
 /// picture that is at most `pixel_rows` high, and not from the cells.
 pub fn color_scales(
-    heatmap: &Heatmap,
+    figure: &Figure,
     pixel_rows: usize,
-    style: &FigureOptions,
-) -> Vec<ColorScale> {
-    let HeatmapRows { tracks, features, bins, .. } = &heatmap.rows;
-    let width = MAX_PIXEL_COLUMNS.min(*bins);
-    let heights = pixels::block_heights(heatmap, features.len().min(pixel_rows), 1);
-    let pictures: Vec<_> =
-        (0..tracks.len()).map(|track| pixels::resample(heatmap, track, width, &heights)).collect();
-    let tracks_per_scale = if style.free_scales { 1 } else { tracks.len() };
+    workers: &Workers,
+) -> Result<Vec<ColorScale>> {
+    let Some(source) = &figure.image_rows else { return Ok(Vec::new()) };
+    let options = &figure.style.heatmap;
+    let limits_of = |(index, panel): (usize, &Panel)| {
+        options.color_limits.get(index, &panel.name).copied().unwrap_or_default()
+    };
+    let limits: Vec<_> = figure.panels.iter().enumerate().map(limits_of).collect();
+    let panels_per_range = if figure.style.free_scales { 1 } else { limits.len() };
     let mut scales = Vec::new();
-    for pictures in pictures.chunks(tracks_per_scale) {
-        let tracks = scales.len()..scales.len() + tracks_per_scale;
-        let scale = ColorScale::new(pictures, CellExtremes::of(&heatmap.rows, tracks), style);
-        scales.extend(std::iter::repeat_n(scale, tracks_per_scale));
-    }
-    scales
-}
-
-/// The lowest and highest values of the cells, before they are averaged into pixels.
-struct CellExtremes {
-    min: f32,
-    max: f32,
-    has_missing: bool,
-}
-
-impl CellExtremes {
-    fn of(rows: &HeatmapRows, tracks: Range<usize>) -> Self {
-        let mut extremes = Self { min: f32::INFINITY, max: f32::NEG_INFINITY, has_missing: false };
-        for track in tracks {
-            for feature in 0..rows.features.len() {
-                for value in rows.values(feature, track).unwrap_or(&[f32::NAN]) {
-                    extremes.min = extremes.min.min(*value);
-                    extremes.max = extremes.max.max(*value);
-                    extremes.has_missing |= value.is_nan();
-                }
+    for (panels, limits) in
+        figure.panels.chunks(panels_per_range).zip(limits.chunks(panels_per_range))
+    {
+        let mut values = Vec::new();
+        for (panel, _) in panels.iter().zip(limits).filter(|(_, limits)| !limits.are_complete()) {
+            let heights = pixels::block_heights(&panel.blocks, pixel_rows, 1);
+            for (block, height) in panel.blocks.iter().zip(heights) {
+                let pixels = pixels::shrink(source, *block, (MAX_PIXEL_COLUMNS, height), workers)?;
+                values.extend(pixels.values.into_iter().filter(|value| value.is_finite()));
             }
         }
-        extremes
+        let default = default_range(values);
+        for (panel, limits) in panels.iter().zip(limits) {
+            let chosen_map = options.color_maps.get(scales.len(), &panel.name);
+            let (map, range) = choose_map_and_range(chosen_map, *limits, default);
+            let no_data_color = options.no_data_color.unwrap_or_else(|| map.no_data_color());
+            let colors: Vec<_> = map.colors.iter().map(|color| color.0).collect();
+            let bar_image = render::encode_png(&colors, colors.len(), None)?;
+            scales.push(ColorScale { map, range, no_data_color, bar_image });
+        }
     }
+    Ok(scales)
 }
 
 impl ColorScale {
-    fn new(pictures: &[TrackPixels], extremes: CellExtremes, style: &FigureOptions) -> Self {
-        let values = pictures.iter().flatten().flatten().copied();
-        let default_range = default_range(values.filter(|value| !value.is_nan()).collect());
-        let (map, range) = choose_map_and_range(default_range, style);
-        Self {
-            map,
-            range,
-            has_values_below: extremes.min < range.low as f32,
-            has_values_above: extremes.max > range.high as f32,
-            has_missing: extremes.has_missing,
-        }
-    }
-
     /// Cuts the range into `levels` equal parts, and returns the index of the part that is nearest
     /// to the value. NaN has no level.
     pub fn level(&self, value: f32, levels: usize) -> Option<usize> {
@@ -99,38 +77,34 @@ impl ColorScale {
 
     /// Colours these pixels, and encodes them as a PNG image.
     pub fn image(&self, pixels: &[f32], width: usize) -> Result<Vec<u8>> {
-        let colors = self.map.colors(COLOR_LEVELS);
-        let color_of = |value: &f32| match self.level(*value, COLOR_LEVELS) {
-            Some(level) => colors[level],
-            None => self.map.missing_color(),
+        let colors = &self.map.colors;
+        let color_of = |value: &f32| {
+            self.level(*value, colors.len()).map_or(self.no_data_color, |level| colors[level]).0
         };
-        render::encode_png(&pixels.iter().map(color_of).collect::<Vec<_>>(), width, None)
-    }
-
-    /// Encodes the gradient of the colour bar as a PNG image that is one pixel high.
-    pub fn bar_image(&self) -> Result<Vec<u8>> {
-        render::encode_png(&self.map.colors(COLOR_LEVELS), COLOR_LEVELS, None)
+        render::encode_png(&Vec::from_iter(pixels.iter().map(color_of)), width, None)
     }
 }
 
-/// Fills in whichever of `--color-map` and `--color-range` was not given. The white middle of the
-/// blue-red map always stands for 0, unless the user asks for both that map and a lopsided range.
-fn choose_map_and_range(default_range: Interval, style: &FigureOptions) -> (ColorMap, Interval) {
-    let Interval { low, high } = style.color_range.unwrap_or(default_range);
+/// Fills in whichever of the map and the range was not given. The white middle of the blue-red map
+/// always stands for 0, unless the user asks for both that map and a lopsided range.
+fn choose_map_and_range(
+    map: Option<&ColorMap>,
+    limits: Limits,
+    default: Interval,
+) -> (ColorMap, Interval) {
+    let range @ Interval { low, high } = limits.or(default);
+    let is_free = limits == Limits::default();
     let has_both_signs = (-low).min(high) > DIVERGING_RATIO * (-low).max(high);
-    let default_map = if has_both_signs { ColorMap::BlueRed } else { ColorMap::Viridis };
-    match (style.color_map, style.color_range) {
-        (Some(map), Some(range)) => (map, range),
-        (None, Some(range)) if low == -high => (default_map, range),
-        (None, Some(range)) => (ColorMap::Viridis, range),
-        (map, None) => match map.unwrap_or(default_map) {
-            ColorMap::BlueRed => {
-                let magnitude = high.max(-low);
-                (ColorMap::BlueRed, Interval { low: -magnitude, high: magnitude })
-            }
-            map => (map, default_range),
-        },
+    let map = match map {
+        Some(map) => map.clone(),
+        None if has_both_signs && (is_free || low == -high) => ColorMap::blue_red(),
+        None => ColorMap::viridis(),
+    };
+    if map.is_centered && is_free {
+        let magnitude = high.max(-low);
+        return (map, Interval { low: -magnitude, high: magnitude });
     }
+    (map, range)
 }
 
 /// Returns the range of all values but the outliers, widened to round numbers.

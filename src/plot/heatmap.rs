@@ -1,15 +1,20 @@
 //! Orders a heatmap's features. Each group, or each cluster within a group, is one block of the
 //! heatmap, and features are sorted within their block.
 
+use std::sync::Arc;
+
+use super::dataset::{Dataset, Group, RowSource};
 use super::kmeans::SelectedTracks;
+use super::options::{FigureOptions, PanelsBy};
 use super::palette::MAX_SERIES;
 use super::rows::HeatmapRows;
+use super::scale::percentile;
 use super::text;
 use crate::model::Label;
-use crate::model::profile::{Estimate, Profile};
+use crate::model::profile::{Caption, Estimate, Profile};
 use crate::model::row::{Matrix, RowKey};
 use crate::model::track::TrackName;
-use crate::stage::summarize::{self, Summarizer};
+use crate::stage::summarize::{self, Summarizer, caption};
 use crate::stream::features::LEADING_NAMES;
 use crate::stream::summary_reader::Summary;
 use crate::support::Choice;
@@ -22,6 +27,8 @@ use crate::support::workers::Workers;
 pub enum SortKey {
     #[default]
     Mean,
+    Median,
+    Sum,
     Max,
     Peak,
     Length,
@@ -31,6 +38,8 @@ pub enum SortKey {
 impl Choice for SortKey {
     const CHOICES: &'static [(&'static str, Self)] = &[
         ("mean", Self::Mean),
+        ("median", Self::Median),
+        ("sum", Self::Sum),
         ("max", Self::Max),
         ("peak", Self::Peak),
         ("length", Self::Length),
@@ -41,6 +50,8 @@ impl Choice for SortKey {
 /// How a heatmap's features are sorted, clustered and summarized.
 pub struct HeatmapSettings {
     pub order: SortKey,
+    /// The order is turned upside down, except that features without a key stay at the bottom.
+    pub is_ascending: bool,
     /// The tracks to sort and cluster by. An empty list selects all tracks.
     pub by: Vec<Label>,
     /// The number of clusters and the random seed, if the features are to be clustered.
@@ -48,12 +59,12 @@ pub struct HeatmapSettings {
     pub summarizing: summarize::SummarySettings,
 }
 
-pub(super) struct Block {
-    pub name: String,
+struct Block {
+    name: String,
     /// Clusters count from 1. This is `None` without k-means, and for features with no value.
-    pub cluster: Option<usize>,
+    cluster: Option<usize>,
     /// The indices of the features, from the top of the block to the bottom.
-    pub features: Vec<usize>,
+    features: Vec<usize>,
 }
 
 struct Cluster {
@@ -69,8 +80,8 @@ impl Cluster {
 }
 
 pub struct Heatmap {
-    pub(super) rows: HeatmapRows,
-    pub(super) blocks: Vec<Block>,
+    rows: HeatmapRows,
+    blocks: Vec<Block>,
     summarizing: summarize::SummarySettings,
 }
 
@@ -94,8 +105,11 @@ impl Heatmap {
             None => vec![Cluster { number: None, features: all_features.clone().collect() }],
         };
         let groups = distinct_groups(&rows);
-        let keys: Vec<_> =
+        let mut keys: Vec<_> =
             all_features.map(|feature| sort_key(&selected, feature, settings.order)).collect();
+        if settings.is_ascending {
+            keys.iter_mut().filter(|key| key.is_finite()).for_each(|key| *key = -*key);
+        }
         let mut blocks = Vec::new();
         for group in &groups {
             for cluster in &clusters {
@@ -123,36 +137,61 @@ impl Heatmap {
         Ok(Self { rows, blocks, summarizing: settings.summarizing })
     }
 
-    /// Computes the profiles that are drawn above the heatmap, one for each track and block.
-    pub fn summary(&self, workers: &Workers) -> Result<Summary> {
+    /// Makes each block a group of a dataset, and computes its profile in each track.
+    pub fn into_dataset(self, style: &FigureOptions, workers: &Workers) -> Result<Dataset> {
+        let HeatmapRows { tracks, description, first_bin, .. } = &self.rows;
         let mut profiles = Vec::new();
-        for (track, label) in self.rows.tracks.iter().enumerate() {
-            for Block { name, features, .. } in &self.blocks {
-                // The no-break spaces keep "(n = 12)" on one line of the legend.
-                let group = format!("{name} (n\u{a0}=\u{a0}{})", features.len());
-                let bins = self.estimates(features, track, workers)?;
-                profiles.push(Profile::new(label.clone(), group.as_bytes().into(), bins));
+        for (track, name) in tracks.iter().enumerate() {
+            for (index, block) in self.blocks.iter().enumerate() {
+                let bins = self.estimates(&block.features, track, workers)?;
+                // Blocks go by their numbers here, because two names may print alike.
+                profiles.push(Profile::new(
+                    name.clone(),
+                    index.to_string().as_bytes().into(),
+                    bins,
+                ));
             }
         }
-        Ok(Summary { profiles, first_bin: self.rows.first_bin, extents: self.rows.extents() })
+        let mut in_bins = caption::bin_contents(tracks.iter(), &description.contents);
+        let measure = caption::profile_measure(self.summarizing.method, &in_bins, None);
+        let caption =
+            Caption { measure: Some(measure.as_bytes().into()), anchor: description.anchor() };
+        let summary =
+            Summary { profiles, first_bin: *first_bin, extents: self.rows.extents(), caption };
+        let dataset = Dataset::from_summary(&summary, style)?;
+
+        let mut groups = Vec::new();
+        for (index, Block { name, features, .. }) in self.blocks.iter().enumerate() {
+            let curves = dataset.curves.iter().filter(|curve| curve.group == index);
+            let is_blank = curves.flat_map(|curve| &curve.bins).all(|bin| bin.count == 0);
+            if is_blank && style.panels == Some(PanelsBy::Group) {
+                let rows = counted(features.len(), "row");
+                messages::note(format_args!("'{name}' has no panel, as its {rows} hold no value"));
+            }
+            groups.push(Group { name: name.clone(), size: Some(features.len()), is_blank });
+        }
+        in_bins[..1].make_ascii_uppercase();
+        Ok(Dataset { groups, row_label: in_bins, rows: Some(Arc::new(self)), ..dataset })
     }
 
-    /// Returns a BED table of the features and their clusters, in the order of the heatmap.
-    pub fn cluster_table(&self) -> Vec<u8> {
-        let mut table = format!("{LEADING_NAMES}\tcluster\n").into_bytes();
+    pub fn has_positions(&self) -> bool {
+        !self.rows.extents().is_empty()
+    }
+
+    /// Returns a BED table of the features in the order of the heatmap, with or without a last
+    /// column for their clusters.
+    pub fn feature_table(&self, has_clusters: bool) -> Vec<u8> {
+        let line_end =
+            |cluster: &str| if has_clusters { format!("\t{cluster}\n") } else { "\n".into() };
+        let mut table = format!("{LEADING_NAMES}{}", line_end("cluster")).into_bytes();
         for block in &self.blocks {
-            let last_column =
-                block.cluster.map_or("\tNA\n".into(), |number| format!("\t{number}\n"));
+            let end = line_end(&block.cluster.map_or("NA".into(), |number| number.to_string()));
             for feature in &block.features {
                 table.extend_from_slice(&self.rows.features[*feature].columns);
-                table.extend_from_slice(last_column.as_bytes());
+                table.extend_from_slice(end.as_bytes());
             }
         }
         table
-    }
-
-    pub(super) fn profile_label(&self) -> &'static str {
-        self.summarizing.method.caption()
     }
 
     /// Summarizes each bin across these features. It takes a few bins at a time, so that a median
@@ -185,6 +224,15 @@ impl Heatmap {
         }
         estimates.resize(self.rows.bins, Estimate::NONE);
         Ok(estimates)
+    }
+}
+
+impl RowSource for Heatmap {
+    fn read(&self, block: usize, row: usize, track: usize, values: &mut Vec<f64>) {
+        match self.rows.values(self.blocks[block].features[row], track) {
+            Some(row) => values.extend(row.iter().map(|value| f64::from(*value))),
+            None => values.resize(values.len() + self.rows.bins, f64::NAN),
+        }
     }
 }
 
@@ -259,11 +307,14 @@ fn sort_key(selected: &SelectedTracks, feature: usize, order: SortKey) -> f64 {
                 cells.fold((0.0, 0.0), |(sum, count), (_, value)| (sum + value, count + 1.0));
             (count > 0.0).then_some(sum / count)
         }
+        SortKey::Median => {
+            Some(percentile(&mut Vec::from_iter(cells.map(|(_, value)| value)), 50.0))
+        }
+        SortKey::Sum => cells.map(|(_, value)| value).reduce(|sum, value| sum + value),
         SortKey::Max => cells.reduce(higher).map(|(_, value)| value),
         SortKey::Peak => cells.reduce(higher).map(|(bin, _)| -(bin as f64)),
         SortKey::Length => selected.rows.length(feature).map(|length| length as f64),
-        // The sort is stable, so equal keys keep the order of the annotation.
-        SortKey::Row => Some(0.0),
+        SortKey::Row => Some(-(feature as f64)),
     };
-    key.unwrap_or(f64::NEG_INFINITY)
+    key.filter(|key| !key.is_nan()).unwrap_or(f64::NEG_INFINITY)
 }

@@ -1,161 +1,105 @@
 //! Draws profiles and heatmaps.
 //!
-//! A summary becomes an x axis (`axis`) and panels of lines (`chart`). For a heatmap, reduced rows
-//! are first read (`rows`), clustered and sorted (`blocks`), and averaged into pixels (`pixels`).
-//! `page` lays out a figure once, as SVG, and `render` makes PNG and PDF files from that.
-//! `terminal` draws the same content as text.
+//! ```text
+//! rows, heatmap   read reduced rows, and cluster and sort them
+//! dataset         holds what is to be shown: from a summary, a heatmap or a front end
+//! figure          assigns that to panels, as the options say
+//!   terminal      draws the panels as text
+//!   page          lays them out as SVG, with a title and a legend, at the size that `size` finds
+//!     grid        puts them in rows. Each has a `chart` of lines, an `image`, and a `ruler`
+//! render          makes PNG, EPS and PDF files from the SVG
+//! ```
 
 mod axis;
 mod canvas;
 mod chart;
+mod color;
+mod color_bar;
+mod color_map;
 mod color_scale;
+pub mod dataset;
+mod density;
+mod figure;
+mod grid;
 pub mod heatmap;
+mod image;
 mod kmeans;
 mod legend;
+mod line;
+pub mod options;
 mod page;
-pub mod palette;
+mod palette;
 mod pixels;
 mod render;
 pub mod rows;
+mod ruler;
 mod scale;
 mod size;
 mod terminal;
 mod text;
 
-use std::path::Path;
-
-use self::axis::XAxis;
-pub use self::axis::check_label_options;
-use self::chart::Chart;
-use self::heatmap::Heatmap;
-use self::palette::ColorMap;
-pub use self::scale::Interval;
+pub use self::axis::{XAxis, check_label_options};
+pub use self::color::Color;
+pub use self::color_map::ColorMap;
+use self::dataset::Dataset;
+use self::figure::Figure;
+use self::options::FigureFormat;
+pub use self::options::FigureOptions;
+use self::page::Page;
+pub use self::scale::{Interval, Limits, percentile};
 use self::size::Sizing;
 pub use self::size::check_size;
 pub use self::text::printable;
-use crate::output;
 use crate::stream::summary_reader::Summary;
-use crate::support::Choice;
-use crate::support::error::{Error, Result};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum FigureFormat {
-    Terminal,
-    Svg,
-    Png,
-    Pdf,
-}
-
-impl FigureFormat {
-    /// Chooses the format by the file's extension. Standard output gets a drawing in text.
-    pub fn from_path(path: Option<&Path>) -> Result<Self> {
-        let Some(path) = path.filter(|path| !output::is_standard_output(path)) else {
-            return Ok(Self::Terminal);
-        };
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        match extension.as_encoded_bytes() {
-            b"svg" => Ok(Self::Svg),
-            b"png" => Ok(Self::Png),
-            b"pdf" => Ok(Self::Pdf),
-            _ => Err(Error::usage(format!(
-                "cannot tell the figure's format from the name {}; end it in .svg, .png or .pdf",
-                path.display()
-            ))),
-        }
-    }
-}
-
-/// Whether each track or each group gets a panel of its own, or all profiles share one panel.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum PanelsBy {
-    Track,
-    Group,
-    One,
-}
-
-impl Choice for PanelsBy {
-    const CHOICES: &'static [(&'static str, Self)] =
-        &[("track", Self::Track), ("group", Self::Group), ("one", Self::One)];
-}
-
-/// The user's options for a figure. An option that is `None` gets a default that suits the data.
-pub struct FigureOptions {
-    pub format: FigureFormat,
-    pub title: Option<String>,
-    pub x_label: Option<String>,
-    pub y_label: Option<String>,
-    pub anchor_label: Option<String>,
-    pub start_label: Option<String>,
-    pub end_label: Option<String>,
-    /// The width and height are those of the whole figure, in millimetres.
-    pub width: Option<f64>,
-    pub height: Option<f64>,
-    pub dpi: f64,
-    pub panels: Option<PanelsBy>,
-    /// If this is set, each panel has its own y axis and colour range.
-    pub free_scales: bool,
-    pub y_range: Option<Interval>,
-    pub color_range: Option<Interval>,
-    pub color_map: Option<ColorMap>,
-}
-
-/// The content of a figure, which `page` and `terminal` each lay out in their own way.
-struct Figure<'a> {
-    style: &'a FigureOptions,
-    axis: XAxis,
-    chart: Chart<'a>,
-    heatmap: Option<&'a Heatmap>,
-    y_label: String,
-    sizing: Sizing,
-}
+use crate::support::error::Result;
+use crate::support::messages;
+use crate::support::workers::Workers;
 
 /// Fails if the options cannot draw these profiles, whatever their values turn out to be.
-pub fn try_layout(summary: &Summary, style: &FigureOptions) -> Result<()> {
-    let figure = Figure::new(summary, None, style, Sizing::Trial)?;
+pub fn try_layout(summary: &Summary, style: &FigureOptions, workers: &Workers) -> Result<()> {
+    let data = Dataset::from_summary(summary, style)?;
+    Figure::check_limits(&data, style)?;
+    let figure = Figure::new(&data, style)?;
     if style.format != FigureFormat::Terminal {
-        page::draw(&figure)?;
+        let _quiet = messages::Quiet::start();
+        Page::new(&figure, workers)?.fit(Sizing::Strict)?;
     }
     Ok(())
 }
 
 /// Draws profiles for which [`try_layout`] has succeeded, and does not fail for the figure's size.
-pub fn draw_after_trial(summary: &Summary, style: &FigureOptions) -> Result<Vec<u8>> {
-    Figure::new(summary, None, style, Sizing::AfterTrial)?.draw()
-}
-
-/// Returns the bytes of the figure. With a heatmap, `summary` must come from [`Heatmap::summary`].
-pub fn draw(
+pub fn draw_after_trial(
     summary: &Summary,
-    heatmap: Option<&Heatmap>,
     style: &FigureOptions,
+    workers: &Workers,
 ) -> Result<Vec<u8>> {
-    Figure::new(summary, heatmap, style, Sizing::Exact)?.draw()
+    let data = Dataset::from_summary(summary, style)?;
+    Figure::check_limits(&data, style)?;
+    draw_at_any_size(&data, style, workers)
 }
 
-impl<'a> Figure<'a> {
-    fn new(
-        summary: &'a Summary,
-        heatmap: Option<&'a Heatmap>,
-        style: &'a FigureOptions,
-        sizing: Sizing,
-    ) -> Result<Self> {
-        let default_y_label = heatmap.map_or("Signal", Heatmap::profile_label);
-        Ok(Self {
-            style,
-            axis: XAxis::new(summary, style)?,
-            chart: Chart::new(&summary.profiles, heatmap, style)?,
-            heatmap,
-            y_label: style.y_label.as_deref().unwrap_or(default_y_label).to_owned(),
-            sizing,
-        })
-    }
+/// Returns the bytes of the figure, or fails if it has too much in it for its size or its reader.
+pub fn draw(data: &Dataset, style: &FigureOptions, workers: &Workers) -> Result<Vec<u8>> {
+    Figure::check_limits(data, style)?;
+    encode(&Figure::new(data, style)?, Sizing::Strict, workers)
+}
 
-    fn draw(&self) -> Result<Vec<u8>> {
-        match self.style.format {
-            FigureFormat::Terminal => Ok(terminal::draw(self).into_bytes()),
-            FigureFormat::Svg => Ok(page::draw(self)?.into_bytes()),
-            FigureFormat::Png => render::png(&page::draw(self)?, self.style.dpi),
-            FigureFormat::Pdf => render::pdf(&page::draw(self)?),
-        }
+/// Works like [`draw`], but makes room for whatever there is.
+pub fn draw_at_any_size(
+    data: &Dataset,
+    style: &FigureOptions,
+    workers: &Workers,
+) -> Result<Vec<u8>> {
+    encode(&Figure::new(data, style)?, Sizing::Lenient, workers)
+}
+
+fn encode(figure: &Figure, sizing: Sizing, workers: &Workers) -> Result<Vec<u8>> {
+    let page = || Page::new(figure, workers)?.draw(sizing, workers);
+    match figure.style.format {
+        FigureFormat::Terminal => Ok(terminal::draw(figure, workers)?.into_bytes()),
+        FigureFormat::Svg => Ok(page()?.0.into_bytes()),
+        FigureFormat::Pdf => render::pdf(&page()?.0),
+        FigureFormat::Png => page().and_then(|(svg, dpi)| render::png(&svg, dpi)),
+        FigureFormat::Eps => page().and_then(|(svg, dpi)| render::eps(&svg, dpi)),
     }
 }

@@ -13,7 +13,7 @@ use crate::stream::bins::Row;
 use crate::stream::bins_reader::{BinsReader, ChunkParser};
 use crate::stream::cells;
 use crate::stream::consistency::ShardsNeeded;
-use crate::stream::description::SplicedLengths;
+use crate::stream::description::{Description, SplicedLengths};
 use crate::stream::shard_check::ShardCheck;
 use crate::support::error::{Error, Result, quote};
 use crate::support::workers::Workers;
@@ -47,6 +47,7 @@ pub struct HeatmapRows {
     pub(super) first_bin: i64,
     geometry: Option<Geometry>,
     pub(super) spliced_lengths: SplicedLengths,
+    pub(super) description: Description,
     /// The rows lie end to end, in the order in which they were read.
     values: Vec<f32>,
 }
@@ -60,6 +61,7 @@ struct ParsedChunk {
     /// Each row is parsed into this buffer before it is narrowed to single precision.
     row_buffer: Vec<f64>,
     spliced_lengths: SplicedLengths,
+    description: Description,
 }
 
 impl HeatmapRows {
@@ -67,7 +69,8 @@ impl HeatmapRows {
         let file = &reader.file.clone();
         let mut rows = Self::default();
         let mut feature_indices = HashMap::new();
-        let add_chunk = |ParsedChunk { keys, values, spliced_lengths, .. }| {
+        let add_chunk = |ParsedChunk { keys, values, spliced_lengths, description, .. }| {
+            rows.description.add(description);
             rows.spliced_lengths.add(spliced_lengths);
             rows.bins = values.len().checked_div(keys.len()).unwrap_or(rows.bins);
             for ((key, columns), values) in keys.into_iter().zip(values.chunks(rows.bins.max(1))) {
@@ -179,5 +182,6 @@ impl ChunkParser for ParsedChunk {
 
     fn header(&mut self, line: &[u8]) {
         self.spliced_lengths.read(line);
+        self.description.read(line);
     }
 }

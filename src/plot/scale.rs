@@ -17,11 +17,39 @@ pub struct Interval {
     pub high: f64,
 }
 
+/// The ends of a range as far as the user has given them.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Limits {
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+}
+
+impl Limits {
+    pub fn are_complete(self) -> bool {
+        self.low.is_some() && self.high.is_some()
+    }
+
+    /// Takes any missing end from the default, or beyond it if the range would be empty. Two given
+    /// ends may be in reverse order, which turns an axis upside down.
+    pub fn or(self, default: Interval) -> Interval {
+        let (low, high) = (self.low.unwrap_or(default.low), self.high.unwrap_or(default.high));
+        let length = if self.are_complete() { (high - low).abs() } else { high - low };
+        if length > (TOLERANCE * high.abs()).max(MIN_MAGNITUDE) {
+            Interval { low, high }
+        } else if self.low.is_some() {
+            Interval { low, high: low + default.length().max(low.abs()) }
+        } else {
+            Interval { low: high - default.length().max(high.abs()), high }
+        }
+    }
+}
+
 impl Interval {
     /// Returns the smallest interval that holds all the values, ignoring NaN. It never has zero
     /// length: equal values give the interval from 0 to them, and zeros or no values give 0 to 1.
-    pub(super) fn enclosing(values: impl Iterator<Item = f64>) -> Self {
+    pub fn enclosing(values: impl Iterator<Item = f64>) -> Self {
         let (low, high) = values
+            .filter(|value| value.is_finite())
             .fold((f64::NAN, f64::NAN), |(low, high), value| (low.min(value), high.max(value)));
         if high - low > (TOLERANCE * high.abs()).max(MIN_MAGNITUDE) {
             Self { low, high }
@@ -63,8 +91,15 @@ impl Interval {
         (first..=last).map(|multiple| multiple as f64 * step).collect()
     }
 
+    /// Returns the ticks of a y axis. A finer step is tried if there are three or fewer.
+    pub(super) fn axis_ticks(self) -> Vec<(f64, String)> {
+        let upright = Self { low: self.low.min(self.high), high: self.low.max(self.high) };
+        let ticks = upright.ticks(6);
+        if ticks.len() > 3 { ticks } else { upright.ticks(8) }
+    }
+
     /// Returns round values with their labels. Plain labels all have the same number of decimals.
-    pub(super) fn ticks(self, max_parts: usize) -> Vec<(f64, String)> {
+    fn ticks(self, max_parts: usize) -> Vec<(f64, String)> {
         let step = self.round_step(max_parts);
         let decimals = (-(step.log10() + TOLERANCE).floor()).max(0.0) as usize;
         let label = |value: f64| {
@@ -76,6 +111,16 @@ impl Interval {
         };
         self.multiples(step).into_iter().map(|value| (value, label(value))).collect()
     }
+}
+
+/// Returns the value that this percentage of the values lie below, or NaN if there are none. It
+/// interpolates between neighbours, and reorders the values.
+pub fn percentile(values: &mut [f64], percent: f64) -> f64 {
+    let Some(last) = values.len().checked_sub(1) else { return f64::NAN };
+    let rank = percent / 100.0 * last as f64;
+    let (_, below, higher) = values.select_nth_unstable_by(rank as usize, f64::total_cmp);
+    let above = higher.iter().copied().reduce(f64::min).unwrap_or(*below);
+    *below + rank.fract() * (above - *below)
 }
 
 /// Formats a label with at most ten significant digits, which hides floating-point rounding error.

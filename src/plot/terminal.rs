@@ -4,12 +4,15 @@ use std::env;
 use std::io::{IsTerminal, stdout};
 
 use super::axis::{PlacedTick, XAxis};
-use super::chart::{BandPoint, Panel, ProfileLine};
 use super::color_scale::{ColorScale, color_scales};
-use super::heatmap::Heatmap;
+use super::figure::{Figure, Panel};
+use super::line::{BandPoint, Line};
+use super::options::{Interpolation, LegendPlace};
 use super::palette::terminal_color;
+use super::pixels;
 use super::scale::format_number;
-use super::{Figure, pixels};
+use crate::support::error::Result;
+use crate::support::workers::Workers;
 
 /// The heights of a profile and of a heatmap, in lines of text.
 const PROFILE_HEIGHT: usize = 14;
@@ -49,27 +52,29 @@ struct BrailleCell {
     series: usize,
 }
 
-pub fn draw(figure: &Figure) -> String {
+/// All tracks must have the same x axis.
+pub fn draw(figure: &Figure, workers: &Workers) -> Result<String> {
     let mut screen = Screen::new(figure);
-    let color_scales = match figure.heatmap {
-        Some(heatmap) => color_scales(heatmap, HEATMAP_HEIGHT, figure.style),
-        None => Vec::new(),
-    };
-    for (index, panel) in figure.chart.panels.iter().enumerate() {
-        // Without colours, lines can be told apart only if each has a plot of its own.
-        let lines_per_plot = if screen.has_colors { panel.lines.len() } else { 1 };
-        for lines in panel.lines.chunks(lines_per_plot) {
-            screen.draw_heading(figure, panel, lines);
-            screen.draw_profiles(panel, lines);
+    let color_scales = color_scales(figure, HEATMAP_HEIGHT, workers)?;
+    for (index, panel) in figure.panels.iter().enumerate() {
+        if figure.shows_profiles {
+            let drawn = panel.lines.iter().filter(|line| !figure.series[line.series].is_blank);
+            let drawn: Vec<_> = drawn.collect();
+            // Without colours, lines can be told apart only if each has a plot of its own.
+            for lines in drawn.chunks(if screen.has_colors { drawn.len() } else { 1 }) {
+                screen.draw_heading(figure, panel, lines);
+                screen.draw_profiles(panel, lines);
+            }
+        } else {
+            screen.draw_heading(figure, panel, &[]);
         }
-        // A figure with a heatmap has one panel for each track.
-        if let Some(heatmap) = figure.heatmap {
-            screen.draw_heatmap(heatmap, index, &color_scales[index]);
+        if let Some(scale) = color_scales.get(index) {
+            screen.draw_image(figure, panel, scale, workers)?;
         }
     }
     // Every plot ends in a blank line, which the last does not need.
     screen.lines.pop();
-    screen.lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect()
+    Ok(screen.lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect())
 }
 
 fn terminal_width() -> usize {
@@ -88,15 +93,15 @@ fn dot_row(panel: &Panel, value: f64) -> f64 {
 
 impl<'a> Screen<'a> {
     fn new(figure: &'a Figure) -> Self {
-        let Figure { style, axis, chart, .. } = figure;
-        let y_ticks = chart.panels.iter().flat_map(Panel::y_ticks);
+        let Figure { style, data, panels, series, .. } = figure;
+        let y_ticks = panels.iter().flat_map(|panel| panel.y_range.axis_ticks());
         let margin = y_ticks.map(|(_, label)| label.chars().count()).max().unwrap_or(0) + 1;
         let has_colors = stdout().is_terminal()
             && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-            && terminal_color(chart.series_names.len() - 1).is_some();
+            && terminal_color(series.len() - 1).is_some();
         let width = terminal_width().saturating_sub(margin + 2).max(MIN_PLOT_WIDTH);
         let lines = style.title.iter().cloned().collect();
-        Self { axis, margin, width, has_colors, lines }
+        Self { axis: &data.tracks[0].axis, margin, width, has_colors, lines }
     }
 
     fn colored(&self, text: &str, series: usize) -> String {
@@ -112,11 +117,11 @@ impl<'a> Screen<'a> {
     }
 
     /// Writes the y label, the panel's title and the legend on one line.
-    fn draw_heading(&mut self, figure: &Figure, panel: &Panel, lines: &[ProfileLine]) {
-        let mut parts = vec![figure.y_label.clone(), panel.title.clone()];
+    fn draw_heading(&mut self, figure: &Figure, panel: &Panel, lines: &[&Line]) {
+        let mut parts = vec![figure.y_label().to_owned(), panel.title.clone()];
         for line in lines {
-            let name = &figure.chart.series_names[line.series];
-            if !name.is_empty() {
+            let name = &figure.series[line.series].label;
+            if !name.is_empty() && figure.style.legend != LegendPlace::None {
                 parts.push(format!("{} {name}", self.colored("──", line.series)));
             }
         }
@@ -124,8 +129,8 @@ impl<'a> Screen<'a> {
         self.lines.push(parts.join("   "));
     }
 
-    fn draw_profiles(&mut self, panel: &Panel, lines: &[ProfileLine]) {
-        let ticks = panel.y_ticks();
+    fn draw_profiles(&mut self, panel: &Panel, lines: &[&Line]) {
+        let ticks = panel.y_range.axis_ticks();
         for (row, cells) in self.rasterize(panel, lines).iter().enumerate() {
             let content: String = cells.iter().map(|cell| self.braille_text(*cell)).collect();
             match ticks.iter().find(|(value, _)| dot_row(panel, *value) as usize / DOT_ROWS == row)
@@ -138,13 +143,13 @@ impl<'a> Screen<'a> {
     }
 
     /// Joins the points of each line with straight segments of dots. Returns rows of characters.
-    fn rasterize(&self, panel: &Panel, lines: &[ProfileLine]) -> Vec<Vec<BrailleCell>> {
+    fn rasterize(&self, panel: &Panel, lines: &[&Line]) -> Vec<Vec<BrailleCell>> {
         let width_in_dots = DOT_COLUMNS * self.width;
         let in_dots =
             |point: BandPoint| (point.position * width_in_dots as f64, dot_row(panel, point.low));
         let mut cells = vec![vec![BrailleCell::default(); self.width]; PROFILE_HEIGHT];
         for line in lines {
-            for segment in line.unbroken_runs().iter().flat_map(|run| run.windows(2)) {
+            for segment in line.runs().iter().flat_map(|run| run.windows(2)) {
                 let (from_x, from_y) = in_dots(segment[0]);
                 let (to_x, to_y) = in_dots(segment[1]);
                 let length = (to_x - from_x).max((to_y - from_y).abs());
@@ -173,26 +178,44 @@ impl<'a> Screen<'a> {
         }
     }
 
-    fn draw_heatmap(&mut self, heatmap: &Heatmap, track: usize, scale: &ColorScale) {
-        let [low, high] = [scale.range.low, scale.range.high].map(format_number);
-        let mut color_bar = format!("{low} [{}] {high}", String::from_iter(SHADES));
-        if scale.has_missing {
-            color_bar += &format!("   {MISSING_SHADE} no data");
+    fn draw_image(
+        &mut self,
+        figure: &Figure,
+        panel: &Panel,
+        scale: &ColorScale,
+        workers: &Workers,
+    ) -> Result<()> {
+        let Some(source) = &figure.image_rows else { return Ok(()) };
+        if figure.style.heatmap.parts.color_bar {
+            let [low, high] = [scale.range.low, scale.range.high].map(format_number);
+            let mut color_bar = format!("{low} [{}] {high}", String::from_iter(SHADES));
+            if figure.lacks_values(panel) {
+                color_bar += &format!("   {MISSING_SHADE} no data");
+            }
+            self.lines.push(color_bar);
         }
-        self.lines.push(color_bar);
-
         let shade_of = |value: &f32| {
             scale.level(*value, SHADES.len()).map_or(MISSING_SHADE, |level| SHADES[level])
         };
-        let heights = pixels::block_heights(heatmap, HEATMAP_HEIGHT, 1);
-        let block_pixels = pixels::resample(heatmap, track, self.width, &heights);
-        for (block, pixels) in heatmap.blocks.iter().zip(block_pixels) {
-            self.add_line("", '├', &format!(" {}", block.name));
-            for row in pixels.chunks(self.width) {
+        let total_height = if figure.is_stacked() { figure.series.len() } else { HEATMAP_HEIGHT };
+        let heights = pixels::block_heights(&panel.blocks, total_height, 1);
+        let mut labels = panel.row_labels.iter().peekable();
+        for (index, (block, height)) in panel.blocks.iter().zip(heights).enumerate() {
+            let size = (self.width, height);
+            let pixels = pixels::shrink(source, *block, size, workers)?;
+            let values = pixels.enlarge(size, Interpolation::Nearest);
+            for (number, row) in values.chunks(self.width).enumerate() {
+                let middle = (number as f64 + 0.5) / height as f64;
+                if let Some(label) =
+                    labels.next_if(|label| label.block == index && label.span.contains(&middle))
+                {
+                    self.add_line("", '├', &format!(" {}", label.text));
+                }
                 self.add_line("", '│', &row.iter().map(shade_of).collect::<String>());
             }
         }
         self.draw_x_axis();
+        Ok(())
     }
 
     fn draw_x_axis(&mut self) {

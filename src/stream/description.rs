@@ -51,6 +51,43 @@ impl SplicedLengths {
     }
 }
 
+/// What the headers of a stream say of its tracks and of its anchor.
+#[derive(Default)]
+pub struct Description {
+    pub contents: Vec<TrackContents>,
+    /// Each anchor that some header names is here once. `None` is for a header that names none.
+    anchors: Vec<Option<Anchor>>,
+}
+
+impl Description {
+    /// Adds what a header line says.
+    pub fn read(&mut self, line: &[u8]) {
+        if keys(line).next().is_some() {
+            let named = keys(line).find(|(key, _)| *key == "anchor");
+            let anchor = named.and_then(|(_, name)| Anchor::from_name(name));
+            self.add(Self { contents: read_contents(line), anchors: vec![anchor] });
+        }
+    }
+
+    pub fn add(&mut self, more: Self) {
+        for track in more.contents {
+            if !self.contents.contains(&track) {
+                self.contents.push(track);
+            }
+        }
+        for anchor in more.anchors {
+            if !self.anchors.contains(&anchor) {
+                self.anchors.push(anchor);
+            }
+        }
+    }
+
+    /// The anchor is known if all headers name the same one.
+    pub fn anchor(&self) -> Option<Anchor> {
+        if let [anchor] = self.anchors[..] { anchor } else { None }
+    }
+}
+
 /// Formats the keys that say what the anchor is and what each track holds, each after a tab.
 pub fn contents_keys<'a>(
     anchor: Option<Anchor>,

@@ -7,8 +7,9 @@ use bstr::ByteSlice;
 
 use crate::input::cell;
 use crate::input::lines::{Chunk, check_failure};
+use crate::model::feature::Anchor;
 use crate::model::geometry::{Extent, MAX_BINS, Unit, Zone};
-use crate::model::profile::{Estimate, NullBand, Profile};
+use crate::model::profile::{Caption, Estimate, NullBand, Profile};
 use crate::model::track::TrackName;
 use crate::model::{Label, MAX_POSITION, value};
 use crate::support::Choice;
@@ -22,6 +23,7 @@ pub struct Summary {
     pub first_bin: i64,
     /// The extent of each bin. This is empty if the summary does not state them all.
     pub extents: Vec<Extent>,
+    pub caption: Caption,
 }
 
 /// Whether the text that starts with this chunk is a summary, and not a stream of BED rows.
@@ -54,6 +56,8 @@ struct SummaryReader {
     indices: HashMap<(TrackName, Label), usize>,
     series: Vec<((TrackName, Label), BinsByNumber)>,
     extents: BTreeMap<i64, Option<Extent>>,
+    /// This holds what all lines so far agree on.
+    caption: Option<Caption>,
 }
 
 impl SummaryReader {
@@ -87,6 +91,10 @@ impl SummaryReader {
         let extent = row.extent()?;
         let statistics = row.statistics()?;
         let key = (TrackName::parse(&row.label("track")), row.label("group"));
+        let Caption { measure, anchor } = row.caption();
+        let known = self.caption.get_or_insert_with(|| row.caption());
+        known.measure.take_if(|known| Some(&*known) != measure.as_ref());
+        known.anchor.take_if(|known| Some(*known) != anchor);
 
         if self.extents.get(&bin).is_some_and(|known| *known != extent) {
             let problem =
@@ -127,7 +135,7 @@ impl SummaryReader {
         let extents: Option<Vec<_>> = self.extents.into_values().collect();
         let mut extents = extents.unwrap_or_default();
         restore_flank_unit(&mut extents);
-        Ok(Summary { profiles, first_bin, extents })
+        Ok(Summary { profiles, first_bin, extents, caption: self.caption.unwrap_or_default() })
     }
 }
 
@@ -168,6 +176,12 @@ impl SummaryRow<'_> {
         })
     }
 
+    fn caption(&self) -> Caption {
+        let measure = self.field("measure").filter(|text| !cell::is_missing(text));
+        let anchor = self.field("anchor").and_then(|name| Anchor::from_name(name.to_str().ok()?));
+        Caption { measure: measure.map(Label::from_slice), anchor }
+    }
+
     fn bin(&self) -> Result<i64> {
         let number = self.fields[0].to_str().ok().and_then(|text| text.parse().ok());
         number.filter(|bin| (-MAX_POSITION..=MAX_POSITION).contains(bin)).ok_or_else(|| {
@@ -184,7 +198,9 @@ impl SummaryRow<'_> {
             high: self.number("null_high")?,
             p: self.number("p_adjusted")?,
         };
-        let estimate = Estimate { value, low, high, ..Estimate::NONE };
+        let (standard_deviation, standard_error) = (self.number("sd")?, self.number("sem")?);
+        let estimate =
+            Estimate { value, low, high, standard_deviation, standard_error, ..Estimate::NONE };
         Ok((estimate, self.field("null_low").map(|_| band)))
     }
 

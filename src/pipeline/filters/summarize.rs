@@ -3,16 +3,17 @@
 use super::FilterSpec;
 use crate::input::lines::Chunk;
 use crate::input::source::Source;
-use crate::model::contents::TrackContents;
+use crate::model::profile::Caption;
 use crate::model::row::Matrix;
 use crate::output::Output;
 use crate::stage::summarize::compare::Design;
 use crate::stage::summarize::flat::note_flat_profiles;
-use crate::stage::summarize::{Summarizer, SummarySettings};
+use crate::stage::summarize::{Summarizer, SummarySettings, caption};
 use crate::stream::bins::Row;
 use crate::stream::bins_reader::{BinsReader, ChunkParser};
 use crate::stream::consistency::ShardsNeeded;
-use crate::stream::{cells, description, summary};
+use crate::stream::description::Description;
+use crate::stream::{cells, summary};
 use crate::support::error::Result;
 use crate::support::workers::Workers;
 
@@ -32,31 +33,34 @@ pub fn summarize(
     let mut summarizer = Summarizer::new(settings);
     let new_parser = |chunk: &Chunk| {
         let values = Vec::with_capacity(chunk.bytes.len() / BYTES_IN_A_CELL);
-        ParsedChunk { matrix: Matrix { keys: Vec::new(), values }, contents: Vec::new() }
-    };
-    let mut contents = Vec::new();
-    let stream = reader.read(&workers, needed, new_parser, |chunk| {
-        for track in chunk.contents {
-            if !contents.contains(&track) {
-                contents.push(track);
-            }
+        ParsedChunk {
+            matrix: Matrix { keys: Vec::new(), values },
+            description: Description::default(),
         }
+    };
+    let mut description = Description::default();
+    let stream = reader.read(&workers, needed, new_parser, |chunk| {
+        description.add(chunk.description);
         summarizer.add(&chunk.matrix)
     })?;
 
     let profiles =
         stream.shards.sort_by_track_order(summarizer.finish(&workers)?, |profile| &profile.track);
-    note_flat_profiles(&profiles, settings.method, &contents);
+    note_flat_profiles(&profiles, settings.method, &description.contents);
+    let tracks = profiles.iter().map(|profile| &profile.track);
+    let in_bins = caption::bin_contents(tracks, &description.contents);
+    let measure = caption::profile_measure(settings.method, &in_bins, design.control.as_ref());
+    let caption =
+        Caption { measure: Some(measure.as_bytes().into()), anchor: description.anchor() };
     let profiles = design.check_and_apply(profiles)?;
-    let geometry = stream.geometry.as_ref();
-    output.write(&summary::text(&profiles, &stream.bin_numbers(), geometry, settings.full))?;
+    let (geometry, bin_numbers) = (stream.geometry.as_ref(), stream.bin_numbers());
+    output.write(&summary::text(&profiles, &bin_numbers, geometry, &caption, settings.full))?;
     output.finish()
 }
 
 struct ParsedChunk {
     matrix: Matrix,
-    /// What the headers in the chunk say of the tracks.
-    contents: Vec<TrackContents>,
+    description: Description,
 }
 
 impl ChunkParser for ParsedChunk {
@@ -69,6 +73,6 @@ impl ChunkParser for ParsedChunk {
     }
 
     fn header(&mut self, line: &[u8]) {
-        self.contents.append(&mut description::read_contents(line));
+        self.description.read(line);
     }
 }

@@ -5,14 +5,17 @@
 
 mod ticks;
 
-use super::FigureOptions;
+use super::options::{FigureOptions, LandmarkLabels};
 use super::scale::Interval;
+use crate::model::feature::Anchor;
+use crate::model::geometry::Extent;
 use crate::stream::summary_reader::Summary;
 use crate::support::error::{Error, Result};
 
 /// Round numbers are not worth a crowded axis, so they need this many times the normal gap.
 const ROUND_NUMBER_GAP_FACTOR: f64 = 2.5;
 
+#[derive(PartialEq)]
 pub struct Tick {
     pub position: f64,
     pub label: String,
@@ -26,15 +29,16 @@ pub struct PlacedTick<'a> {
 }
 
 /// Ticks that are shown only if their labels fit.
+#[derive(PartialEq)]
 struct OptionalTicks {
     /// The first of these sets whose labels all fit is shown, and the others are not.
     alternatives: Vec<Vec<Tick>>,
     are_round_numbers: bool,
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct XAxis {
-    bins: usize,
+    pub bins: usize,
     title: String,
     /// The labels of the left and right ends, which the title shows if their ticks do not fit.
     end_labels: Vec<String>,
@@ -49,16 +53,34 @@ pub struct XAxis {
 }
 
 impl XAxis {
-    pub fn new(summary: &Summary, style: &FigureOptions) -> Result<Self> {
-        let bins = summary.profiles.first().map_or(0, |profile| profile.bins.len());
+    /// Makes an axis in bases and percent, with one extent for each bin.
+    pub fn with_extents(extents: &[Extent], labels: &LandmarkLabels) -> Self {
+        let mut axis = Self { bins: extents.len(), ..Self::default() };
+        axis.label_with_distances(extents, has_body(extents), labels);
+        axis
+    }
+
+    pub fn with_bin_numbers(first_bin: i64, bins: usize, labels: &LandmarkLabels) -> Self {
         let mut axis = Self { bins, ..Self::default() };
-        let has_body = summary.extents.iter().any(|extent| !extent.zone.is_flank());
-        check_label_options(has_body, style)?;
-        if summary.extents.is_empty() {
-            axis.label_with_bin_numbers(summary.first_bin, style);
+        axis.label_with_bin_numbers(first_bin, labels);
+        axis
+    }
+
+    /// Replaces the title. It still gets the range of the axis, where that has to be added.
+    pub fn titled(self, title: String) -> Self {
+        Self { title, ..self }
+    }
+
+    pub(super) fn for_summary(summary: &Summary, style: &FigureOptions) -> Result<Self> {
+        check_label_options(has_body(&summary.extents), style)?;
+        let mut labels = style.landmarks.clone();
+        labels.anchor = labels.anchor.or(summary.caption.anchor.map(anchor_label));
+        let mut axis = if summary.extents.is_empty() {
+            let bins = summary.profiles.first().map_or(0, |profile| profile.bins.len());
+            Self::with_bin_numbers(summary.first_bin, bins, &labels)
         } else {
-            axis.label_with_distances(&summary.extents, has_body, style);
-        }
+            Self::with_extents(&summary.extents, &labels)
+        };
         if let Some(title) = &style.x_label {
             axis.title = title.clone();
             axis.end_labels.clear();
@@ -102,6 +124,9 @@ impl XAxis {
         let positions = placed.iter().map(|placed| placed.tick.position);
         let ends_shown = positions.filter(|position| *position == 0.0 || *position == 1.0).count();
         match &self.end_labels[..] {
+            [first, last] if ends_shown < 2 && self.title.is_empty() => {
+                format!("{first} to {last}")
+            }
             [first, last] if ends_shown < 2 => format!("{} ({first} to {last})", self.title),
             _ => self.title.clone(),
         }
@@ -126,16 +151,30 @@ impl XAxis {
     }
 }
 
+fn has_body(extents: &[Extent]) -> bool {
+    extents.iter().any(|extent| !extent.zone.is_flank())
+}
+
+fn anchor_label(anchor: Anchor) -> String {
+    let label = match anchor {
+        Anchor::FivePrime => "5′ end",
+        Anchor::ThreePrime => "3′ end",
+        Anchor::Center => "center",
+        Anchor::Summit => "summit",
+    };
+    label.into()
+}
+
 /// Fails if the options name an anchor for bins with a body, or the ends of a body that is not
 /// there.
 pub fn check_label_options(has_body: bool, style: &FigureOptions) -> Result<()> {
-    if has_body && style.anchor_label.is_some() {
+    if has_body && style.landmarks.anchor.is_some() {
         return Err(Error::usage(
             "--anchor-label does not apply, because these bins span a scaled feature body; \
              name its ends with --start-label and --end-label",
         ));
     }
-    if !has_body && (style.start_label.is_some() || style.end_label.is_some()) {
+    if !has_body && (style.landmarks.start.is_some() || style.landmarks.end.is_some()) {
         return Err(Error::usage(
             "--start-label and --end-label name the ends of a scaled feature body, but the input \
              describes none; use --anchor-label",

@@ -2,7 +2,7 @@
 
 use super::{OptionalTicks, Tick, XAxis};
 use crate::model::geometry::{self, Extent, Zone};
-use crate::plot::FigureOptions;
+use crate::plot::options::LandmarkLabels;
 use crate::plot::scale::{Interval, format_number};
 
 const BASES_PER_KILOBASE: f64 = 1000.0;
@@ -107,12 +107,12 @@ impl<'a> Landmarks<'a> {
         extents: &[Extent],
         has_body: bool,
         flank_unit: TickUnit,
-        style: &'a FigureOptions,
+        labels: &'a LandmarkLabels,
     ) -> Self {
         let has_zone = |zone| extents.iter().any(|extent| extent.zone == zone);
-        let anchor_label = style.anchor_label.as_deref().unwrap_or("0");
-        let start_label = style.start_label.as_deref().unwrap_or("5′ end");
-        let end_label = style.end_label.as_deref().unwrap_or("3′ end");
+        let anchor_label = labels.anchor.as_deref().unwrap_or("0");
+        let start_label = labels.start.as_deref().unwrap_or("5′ end");
+        let end_label = labels.end.as_deref().unwrap_or("3′ end");
         Self {
             start_label: if has_body { start_label } else { anchor_label },
             end_label: if has_body { end_label } else { anchor_label },
@@ -139,11 +139,11 @@ impl<'a> Landmarks<'a> {
 impl XAxis {
     /// Labels an input that does not give the bins' extents. Each bin's number stands at its
     /// upstream edge, so that 0 is at the anchor.
-    pub(super) fn label_with_bin_numbers(&mut self, first_bin: i64, style: &FigureOptions) {
+    pub(super) fn label_with_bin_numbers(&mut self, first_bin: i64, labels: &LandmarkLabels) {
         let range = Interval { low: first_bin as f64, high: first_bin as f64 + self.bins as f64 };
         self.title = "Bin".into();
         if range.low <= 0.0 && range.high >= 0.0 {
-            let anchor = self.tick(-range.low, style.anchor_label.clone().unwrap_or("0".into()));
+            let anchor = self.tick(-range.low, labels.anchor.clone().unwrap_or("0".into()));
             if anchor.position > 0.0 && anchor.position < 1.0 {
                 self.boundaries.push(anchor.position);
             }
@@ -163,17 +163,18 @@ impl XAxis {
         &mut self,
         extents: &[Extent],
         has_body: bool,
-        style: &FigureOptions,
+        labels: &LandmarkLabels,
     ) {
         self.title = if has_body {
             "Position, 5′ to 3′".into()
         } else {
-            format!("Distance from {}", style.anchor_label.as_deref().unwrap_or("anchor"))
+            let anchor = labels.anchor.as_deref().filter(|label| !label.is_empty());
+            format!("Distance from {}", anchor.unwrap_or("anchor"))
         };
         let flank_unit = TickUnit::for_flanks(extents);
         let zones = ZoneBins::split(extents, flank_unit);
         self.add_boundaries_and_captions(&zones);
-        self.add_edge_ticks(&zones, &Landmarks::new(extents, has_body, flank_unit, style));
+        self.add_edge_ticks(&zones, &Landmarks::new(extents, has_body, flank_unit, labels));
         self.add_body_ticks(&zones);
         self.add_distance_ticks(&zones);
     }

@@ -62,15 +62,15 @@ impl Statistic {
 }
 
 impl Method {
-    /// The label of a figure's axis.
-    pub fn caption(self) -> &'static str {
+    /// The first word of the label of a figure's axis.
+    pub(super) fn adjective(self) -> &'static str {
         match self {
-            Self::Median => "Median signal",
-            Self::Mean => "Mean signal",
-            Self::Trimmed => "Trimmed mean signal",
-            Self::Sum => "Summed signal",
-            Self::Min => "Lowest signal",
-            Self::Max => "Highest signal",
+            Self::Median => "Median",
+            Self::Mean => "Mean",
+            Self::Trimmed => "Trimmed mean",
+            Self::Sum => "Summed",
+            Self::Min => "Lowest",
+            Self::Max => "Highest",
         }
     }
 

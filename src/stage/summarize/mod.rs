@@ -1,5 +1,6 @@
 //! The summarize stage: combines the rows of all features into a profile for each track and group.
 
+pub mod caption;
 mod column;
 pub mod compare;
 pub mod flat;

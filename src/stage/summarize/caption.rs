@@ -1,0 +1,64 @@
+//! Says in a few words what the values of a figure are, for the label of an axis.
+
+use bstr::ByteSlice;
+
+use super::compare::{Comparison, Control};
+use super::methods::Method;
+use crate::model::contents::{Quantity, TrackContents, ValueUnit};
+use crate::model::track::TrackName;
+use crate::support::Choice;
+
+const UNKNOWN: &str = "signal";
+
+/// Names what a bin of these tracks holds, as in "reads per bin". It is plain "signal" unless every
+/// track is described, and all alike.
+pub fn bin_contents<'a>(
+    tracks: impl Iterator<Item = &'a TrackName>,
+    contents: &[TrackContents],
+) -> String {
+    let mut names = Vec::new();
+    for track in tracks {
+        let mut described = contents.iter().filter(|known| known.describes(track)).peekable();
+        if described.peek().is_none() {
+            return UNKNOWN.into();
+        }
+        names.extend(described.map(name_of));
+    }
+    names.dedup();
+    <[String; 1]>::try_from(names).map_or(UNKNOWN.into(), |[name]| name)
+}
+
+/// Names the values of a profile, as in "Mean reads per bin".
+pub fn profile_measure(method: Method, bin_contents: &str, control: Option<&Control>) -> String {
+    let measure = format!("{} {bin_contents}", method.adjective());
+    let Some(Control { name, comparison, .. }) = control else { return measure };
+    match comparison {
+        Comparison::Difference => format!("{measure}, minus {}", name.as_bstr()),
+        Comparison::Log2Ratio => format!("{measure}, log2 ratio to {}", name.as_bstr()),
+    }
+}
+
+fn name_of(track: &TrackContents) -> String {
+    let method = track.reduced_by.as_deref().filter(|_| track.has_probes());
+    let mut name: String = match (track.quantity, track.unit) {
+        (Quantity::Count, Some(ValueUnit::Rpm)) => "RPM per bin".into(),
+        (Quantity::Count, Some(ValueUnit::Rpkm)) => "RPKM".into(),
+        (Quantity::Count, unit) => format!("{} per bin", unit.map_or("count", Choice::name)),
+        (Quantity::Depth, Some(ValueUnit::Reads)) => "read depth".into(),
+        (Quantity::Depth, Some(ValueUnit::Fragments)) => "fragment depth".into(),
+        (Quantity::Depth, Some(ValueUnit::Rpm)) => "depth in RPM".into(),
+        (Quantity::Depth, Some(ValueUnit::Rpkm)) => "depth in RPKM".into(),
+        (Quantity::Depth, _) => "depth".into(),
+        (Quantity::Length, _) => "length in bp".into(),
+        (Quantity::Score, _) => UNKNOWN.into(),
+    };
+    if let Some(factor) = track.scale {
+        name += &format!(" x {factor}");
+    }
+    match method {
+        Some("count") => "probes per bin".into(),
+        Some("bases") => "bases with data per bin".into(),
+        None | Some("mean" | "median") => name,
+        Some(method) => format!("{name} ({method} in each bin)"),
+    }
+}
