@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use aggtools::cli::options::plot::{CLUSTERS, SORTED};
+use aggtools::cli::options::heatmap::{CLUSTERS, SORTED};
 use aggtools::cli::{Arguments, Flag, Program, Section, options};
 use aggtools::input::source::Source;
 use aggtools::output::{self, Output};
@@ -34,7 +34,7 @@ pub static PROGRAM: Program = Program {
     sections: &[
         options::plot::SECTION,
         options::plot::IMAGE_SECTION,
-        options::plot::HEATMAP_SECTION,
+        options::heatmap::SECTION,
         options::summarize::PLOT_SECTION,
         Section { title: "Running", flags: &[&OUTPUT, &options::THREADS] },
     ],
@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let figure_path = arguments.path(&OUTPUT);
     let [clusters_path, sorted_path] = [&CLUSTERS, &SORTED].map(|flag| arguments.path(flag));
     let style = options::plot::style(arguments, figure_path)?;
-    let settings = options::plot::heatmap(arguments)?;
+    let settings = options::heatmap::settings(arguments)?;
     let workers = Workers::with_threads(options::threads(arguments)?);
     let input = arguments.only_input()?;
     for path in [clusters_path, sorted_path].into_iter().flatten() {
@@ -107,7 +107,7 @@ fn read_input(
     let mut chunks = bins_reader::chunks(source, CellKind::Values)?.peekable();
     if let Some(Ok(first)) = chunks.peek() {
         let is_summary = summary_reader::is_summary(first);
-        options::plot::check_input(arguments, style, is_summary)?;
+        options::heatmap::check_input(arguments, style, is_summary)?;
         if is_summary {
             return Ok(Input::Summary(summary_reader::read(&file, chunks)?));
         }

@@ -31,7 +31,9 @@ const TITLE_GAP: f64 = 5.0;
 const TITLE_EXCESS: f64 = 8.0;
 const MIN_TITLE_WIDTH: f64 = 50.0;
 /// The space between a profile and the image below it.
-const IMAGE_GAP: f64 = 9.0;
+const IMAGE_GAP: f64 = 6.5;
+/// Above an image that is higher than this, the profile has tick labels of its own.
+const TALL_IMAGE_HEIGHT: f64 = 300.0;
 /// The space between the text of one panel and that of the next.
 const PANEL_GAP: f64 = 7.0;
 const MIN_COLUMN_GAP: f64 = 14.0;
@@ -50,6 +52,8 @@ pub struct Grid<'a> {
     /// Every panel has numbers on its y axis, and not only the first of a row.
     has_own_y_axes: bool,
     widest_y_number: f64,
+    /// The distance from the top of a panel to the top of its image.
+    image_offset: f64,
     /// The upper left corner of each panel's profile or image, relative to that of the first.
     corners: Vec<Point>,
 }
@@ -70,6 +74,7 @@ impl<'a> Grid<'a> {
             has_own_y_axes: style.free_scales
                 || panels.iter().any(|panel| panel.y_range != panels[0].y_range),
             widest_y_number: y_widths.fold(0.0, f64::max),
+            image_offset: 0.0,
             corners: Vec::new(),
         };
         let rulers = panels.iter().flat_map(|panel| grid.rulers(panel));
@@ -77,6 +82,16 @@ impl<'a> Grid<'a> {
         x_labels.dedup();
         if x_labels.len() == 1 && !grid.has_own_bars {
             grid.shared_x_label = x_labels.pop();
+        }
+        if figure.shows_profiles {
+            let profile =
+                Area { width: size.width, height: size.profile_height, ..Area::default() };
+            let bounds = Canvas::measure(|canvas| {
+                for panel in panels {
+                    grid.draw_upper_ruler(canvas, &grid.rulers(panel), profile);
+                }
+            });
+            grid.image_offset = bounds.bottom().max(profile.bottom()) + IMAGE_GAP;
         }
         grid.place_panels();
         grid
@@ -164,10 +179,19 @@ impl<'a> Grid<'a> {
     }
 
     fn image(&self, panel: &'a Panel<'a>, (left, top): Point) -> Image<'a> {
-        let PanelSize { width, profile_height, image_height, pixel_size, .. } = self.size;
-        let offset = if self.figure.shows_profiles { profile_height + IMAGE_GAP } else { 0.0 };
-        let area = Area { left, top: top + offset, width, height: image_height };
+        let PanelSize { width, image_height, pixel_size, .. } = self.size;
+        let area = Area { left, top: top + self.image_offset, width, height: image_height };
         Image { figure: self.figure, panel, area, pixel_size }
+    }
+
+    /// Draws the x axis of a profile that has an image below it.
+    fn draw_upper_ruler(&self, canvas: &mut Canvas, rulers: &[(Ruler, String)], profile: Area) {
+        let [(ruler, _)] = rulers else { return };
+        if self.size.image_height > TALL_IMAGE_HEIGHT {
+            ruler.draw(canvas, profile);
+        } else {
+            ruler.draw_marks(canvas, profile);
+        }
     }
 
     fn draw_panel(&self, canvas: &mut Canvas, index: usize, (left, top): Point) {
@@ -191,7 +215,7 @@ impl<'a> Grid<'a> {
         }
         if figure.image_rows.is_some() {
             if figure.shows_profiles {
-                rulers[0].0.draw_marks(canvas, area);
+                self.draw_upper_ruler(canvas, &rulers, area);
             }
             let image = self.image(panel, (left, top));
             image.draw(canvas, rasters);

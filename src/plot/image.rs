@@ -16,8 +16,8 @@ const FRAME: &str = r##"fill="none" stroke="#222" stroke-width="0.4""##;
 const LEADER: &str = r##"fill="none" stroke="#666" stroke-width="0.4""##;
 /// A line across an image is black dashes on white, so that it shows on any colour.
 const MARK_STROKES: [&str; 2] = [
-    r##"fill="none" stroke="#fff" stroke-opacity="0.6" stroke-width="0.6""##,
-    r##"fill="none" stroke="#000" stroke-width="0.6" stroke-dasharray="2.5 2""##,
+    r##"fill="none" stroke="#fff" stroke-opacity="0.8" stroke-width="0.8""##,
+    r##"fill="none" stroke="#000" stroke-width="0.8" stroke-dasharray="2.5 2""##,
 ];
 const MAX_POINTS_IN_A_MARK: usize = 500;
 /// A coloured strip of this width links a block to its line in the profile.
@@ -25,6 +25,8 @@ const STRIP_WIDTH: f64 = 3.5;
 const STRIP_GAP: f64 = 2.0;
 const LEADER_LENGTH: f64 = 6.0;
 const LABEL_GAP: f64 = 2.0;
+/// The label of a block without data is kept narrow, so that it does not widen the margin.
+const BLANK_LABEL_WIDTH: f64 = 50.0;
 
 /// The PNG images of one panel.
 pub struct Rasters {
@@ -56,8 +58,12 @@ fn has_upward_label(figure: &Figure, panel: &Panel) -> bool {
 }
 
 fn wrapped_labels(panel: &Panel, width: f64) -> Vec<TextBlock> {
-    let labels = panel.row_labels.iter();
-    labels.map(|label| TextBlock::wrap(&label.text, SMALL_TEXT_SIZE, width)).collect()
+    let wrap = |label: &RowLabel| {
+        let is_blank = panel.blocks[label.block].is_blank;
+        let width = if is_blank { width.min(BLANK_LABEL_WIDTH) } else { width };
+        TextBlock::wrap(&label.text, SMALL_TEXT_SIZE, width)
+    };
+    panel.row_labels.iter().map(wrap).collect()
 }
 
 fn label_room(label: &TextBlock) -> f64 {

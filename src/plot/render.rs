@@ -32,7 +32,8 @@ pub fn eps(svg: &str, dpi: f64) -> Result<Vec<u8>> {
     let mut text = format!(
         "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 {width} {height}\n%%LanguageLevel: 3\n\
          %%EndComments\ngsave {width} {height} scale\n\
-         {{ currentfile /ASCIIHexDecode filter {columns} {rows} 8 [{columns} 0 0 -{rows} 0 {rows}]\n\
+         {{ currentfile /ASCIIHexDecode filter\n\
+         {columns} {rows} 8 [{columns} 0 0 -{rows} 0 {rows}]\n\
          4 index /FlateDecode filter false 3 colorimage flushfile }} exec\n"
     );
     for line in encoder.finish().map_err(render_error)?.chunks(BYTES_IN_A_LINE) {

@@ -1,6 +1,6 @@
 //! Draws an x axis below a panel: its tick marks, its labels at any angle, and its captions.
 
-use super::axis::{PlacedTick, XAxis};
+use super::axis::{PlacedTick, XAxis, shows_both_ends};
 use super::canvas::{AXIS_STROKE, Area, Canvas, LINE_SPACING, SMALL_TEXT_SIZE, TICK_LENGTH};
 use super::options::Align;
 use super::text;
@@ -9,8 +9,9 @@ const LINE_HEIGHT: f64 = LINE_SPACING * SMALL_TEXT_SIZE;
 /// The distance from the axis to the top of its labels.
 const LABEL_OFFSET: f64 = TICK_LENGTH + 1.5;
 const LABEL_GAP: f64 = 3.5;
-/// How far a level label may stick out past the end of the axis.
-const OVERHANG: f64 = 9.0;
+/// How far a level label may stick out past the end of the axis, which widens the gaps between
+/// panels. The longer overhang is used only if both ends have their labels with it alone.
+const OVERHANGS: [f64; 2] = [9.0, 18.0];
 /// A label whose angle has a larger sine than this hangs from its tick by one end.
 const MIN_SLANT: f64 = 0.3;
 
@@ -28,7 +29,9 @@ impl<'a> Ruler<'a> {
             axis.place_ticks(length, 0.5, length, |_| LINE_HEIGHT / sin.abs())
         } else {
             let width = |label: &str| label_width(label) * cos.abs() + LINE_HEIGHT * sin.abs();
-            axis.place_ticks(length, LABEL_GAP, OVERHANG, width)
+            let [short, long] =
+                OVERHANGS.map(|overhang| axis.place_ticks(length, LABEL_GAP, overhang, width));
+            if shows_both_ends(&long) && !shows_both_ends(&short) { long } else { short }
         };
         Self { axis, ticks, angle }
     }

@@ -192,7 +192,12 @@ fn options_that_cannot_apply_are_refused() {
         ("agg-plot summary --width 80", "file"),
         ("agg-plot summary --width 10 -o a.svg", "mm or more"),
         ("agg-plot summary --y-range 2,1", "low"),
-        ("agg-plot rows --panels group", "summary"),
+        ("agg-plot rows --panels one", "summary"),
+        ("agg-plot rows --stack", "summary"),
+        ("agg-plot summary --color-map reds -o a.svg", "--stack"),
+        ("agg-plot rows --color-map prism -o a.svg", "'prism'"),
+        ("agg-plot rows --color-range input=0,1", "'chip'"),
+        ("agg-plot rows --show heatmap --fill -o a.svg", "--show"),
         ("agg-plot rows --seed 2", "--kmeans"),
         ("agg-plot rows --by input", "'chip'"),
         ("agg-plot rows --kmeans 2 --clusters -", "one place"),
@@ -206,7 +211,7 @@ fn options_that_cannot_apply_are_refused() {
 #[test]
 fn an_axis_too_short_for_its_ends_names_them_in_its_title() {
     assert!(figure("-r 1000 --width 35 --anchor-label summit").contains("kb)<"));
-    assert!(figure("-r 1000").contains(">Distance from anchor<"));
+    assert!(figure("-r 1000").contains(">Distance from 5′ end<"));
 }
 
 #[test]

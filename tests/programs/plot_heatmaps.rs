@@ -21,17 +21,21 @@ fn decode(png: &[u8]) -> (usize, Vec<[u8; 3]>) {
     (width, bytes.as_chunks().0.to_vec())
 }
 
+/// The width and the pixels of each image in an SVG file.
+pub fn images(svg: &str) -> Vec<(usize, Vec<[u8; 3]>)> {
+    let images = svg.lines().filter(|line| line.starts_with("<image")).map(|element| {
+        let (_, data) = attribute(element, "xlink:href").split_once(',').expect("data");
+        decode(&BASE64_STANDARD.decode(data).expect("base 64"))
+    });
+    images.collect()
+}
+
 /// Each block of each track, with values from 0 to 9 as digits and no data as `?`. Lines and
 /// pixels that repeat are given once, and lines are parted by blanks.
 fn picture(scratch: &Scratch, options: &str) -> Vec<String> {
     scratch
         .stdout(&format!("agg-plot rows --color-map greys --color-range 0,9 -o a.svg {options}"));
-    let svg = scratch.read("a.svg");
-    let images = svg.lines().filter(|line| line.starts_with("<image")).map(|element| {
-        let (_, data) = attribute(element, "xlink:href").split_once(',').expect("data");
-        decode(&BASE64_STANDARD.decode(data).expect("base 64"))
-    });
-    let mut images: Vec<_> = images.collect();
+    let mut images = images(&scratch.read("a.svg"));
     let (shades, bar) = images.pop().expect("a colour bar");
     let digit = |color: &[u8; 3]| match bar.iter().position(|shade| shade == color) {
         Some(shade) => (b'0' + (9.0 * shade as f64 / shades as f64).round() as u8).into(),
@@ -55,9 +59,37 @@ fn rows_are_sorted_as_asked() {
         ("peak", "32 65 18 ?"),
         ("length", "? 65 18 32"),
         ("row", "32 18 65 ?"),
+        ("mean --ascending", "32 18 65 ?"),
+        ("row --ascending", "? 65 18 32"),
     ] {
         assert_eq!(picture(&scratch, &format!("--sort {key}")), [expected], "{key}");
     }
+}
+
+#[test]
+fn the_sorted_features_are_written_without_clusters() {
+    let scratch = rows([(1, "g t 1 1 9"), (2, "g t 5 NA NA"), (3, "g t 2 2 2")]);
+    for (key, expected) in [("sum", "name f1 f3 f2"), ("median", "name f2 f3 f1")] {
+        let command =
+            format!("agg-plot rows --sort {key} --sorted-features - -o a.svg | cut -f 4,9");
+        assert_eq!(scratch.stdout(&command).replace('\n', " ").trim(), expected);
+    }
+}
+
+#[test]
+fn a_panel_may_be_a_group_or_a_stack_and_have_its_own_colours() {
+    let scratch = rows([(1, "up a 1 2"), (2, "down a 3 4"), (1, "up b 5 6"), (2, "down b 7 NA")]);
+    assert_eq!(picture(&scratch, "--panels group"), ["12", "56", "34", "7?"]);
+
+    scratch.stdout(
+        "agg-plot rows --color-range 0,1 --color-map red,blue --color-map b=black,white -o a.svg",
+    );
+    let corners =
+        images(&scratch.read("a.svg")).into_iter().step_by(3).map(|(_, pixels)| pixels[0]);
+    assert_eq!(Vec::from_iter(corners), [[0, 0, 255], [255, 255, 255]]);
+
+    scratch.stdout("agg-summarize rows -o summary && mv summary rows");
+    assert_eq!(picture(&scratch, "--stack"), ["12 56", "34 7?"]);
 }
 
 #[test]

@@ -7,6 +7,7 @@ pub mod compare;
 pub mod convert;
 pub mod database;
 pub mod geometry;
+pub mod heatmap;
 pub mod orient;
 pub mod plot;
 pub mod profile;

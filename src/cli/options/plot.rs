@@ -1,4 +1,4 @@
-//! The options that set how a figure looks, and how the rows of a heatmap are ordered.
+//! The options that set how a figure looks.
 
 use std::path::Path;
 
@@ -6,7 +6,6 @@ use super::summarize;
 use crate::cli::{Arguments, Flag, Section};
 use crate::input::cell;
 use crate::plot::dataset::Dataset;
-use crate::plot::heatmap::{HeatmapSettings, SortKey};
 use crate::plot::options::{
     Band, FigureFormat, HeatmapOptions, LandmarkLabels, LegendPlace, PanelsBy, Parts, PerPanel,
     ProfileStyle, Size,
@@ -16,7 +15,6 @@ use crate::support::error::{Error, Result};
 use crate::support::messages;
 
 const DEFAULT_DPI: i64 = 300;
-const DEFAULT_SEED: u64 = 1;
 /// The ends of a range must differ by more than this fraction of their magnitude.
 const MIN_RELATIVE_RANGE: f64 = 1e-9;
 const EXPECTED_RANGE: &str = "a low and a high number, as in 0,2.5";
@@ -73,8 +71,9 @@ const LEGEND: Flag = Flag::new("legend", "PLACE", "Where the legend goes (defaul
 const LABEL_ANGLE: Flag =
     Flag::new("label-angle", "DEGREES", "Turn the tick labels of the x axis anticlockwise");
 
-const STACK: Flag = Flag::new("stack", "", "Draw a summary's tracks as the rows of one image")
-    .details("Each group has a panel. With --panels track, the groups are the rows.");
+pub(super) const STACK: Flag =
+    Flag::new("stack", "", "Draw a summary's tracks as the rows of one image")
+        .details("Each group has a panel. With --panels track, the groups are the rows.");
 const COLOR_RANGE: Flag =
     Flag::new("color-range", "[PANEL=]LOW,HIGH", "Values at the two ends of the colour scale")
         .details(
@@ -92,35 +91,9 @@ const COLOR_MAP: Flag =
 const NO_DATA_COLOR: Flag =
     Flag::new("no-data-color", "COLOR", "Colour of cells that have no value")
         .details("The default is a colour that the map does not have, usually a grey.");
-const SHOW: Flag = Flag::new("show", "LIST", "Parts to draw, of profile,heatmap,bar (default all)")
-    .details("The colour bar needs the heatmap.");
-const SORT: Flag = Flag::new("sort", "KEY", "Sort the heatmap's rows by KEY (default mean)")
-    .one_of::<SortKey>()
-    .details(
-        "Rows are sorted within each group or cluster. The top row has the highest mean, median, \
-         sum or maximum (max), the most upstream maximum (peak), the longest feature (length) or \
-         the first feature of the annotation (row). The length of a spliced feature leaves out its \
-         introns.",
-    )
-    .common();
-const ASCENDING: Flag = Flag::new("ascending", "", "Sort the rows the other way up")
-    .details("Rows that have no value stay at the bottom.");
-pub const SORTED: Flag =
-    Flag::new("sorted-features", "FILE", "Write the features to FILE in the heatmap's order")
-        .details("The file has the first eight columns of the input.");
-const BY: Flag =
-    Flag::new("by", "TRACK", "Sort and cluster by this track instead of by all tracks")
-        .details("Repeat the option to use several tracks.")
-        .repeated();
-const KMEANS: Flag =
-    Flag::new("kmeans", "K", "Split the heatmap's rows into K clusters by k-means").common();
-const SEED: Flag = Flag::new("seed", "S", "Random seed for k-means (default 1)");
-pub const CLUSTERS: Flag = Flag::new("clusters", "FILE", "Write each feature's cluster to FILE")
-    .details(
-        "The file has the first eight columns of the input and then the cluster. Its rows are in \
-         the order of the heatmap.",
-    )
-    .common();
+pub(super) const SHOW: Flag =
+    Flag::new("show", "LIST", "Parts to draw, of profile,heatmap,bar (default all)")
+        .details("The colour bar needs the heatmap.");
 
 pub const SECTION: Section = Section {
     title: "Figure",
@@ -149,11 +122,7 @@ pub const IMAGE_SECTION: Section = Section {
     title: "Heatmaps and stacks",
     flags: &[&STACK, &COLOR_RANGE, &COLOR_MAP, &NO_DATA_COLOR],
 };
-pub const HEATMAP_SECTION: Section = Section {
-    title: "The rows of a heatmap",
-    flags: &[&SHOW, &SORT, &ASCENDING, &BY, &SORTED, &KMEANS, &SEED, &CLUSTERS],
-};
-const IMAGE_FLAGS: &[&Flag] = &[&COLOR_RANGE, &COLOR_MAP, &NO_DATA_COLOR];
+pub(super) const IMAGE_FLAGS: &[&Flag] = &[&COLOR_RANGE, &COLOR_MAP, &NO_DATA_COLOR];
 const LINE_FLAGS: &[&Flag] = &[&Y_RANGE, &LINE_COLORS, &BAND, &FILL];
 
 /// Builds the style of a figure. The extension of `path` decides its format.
@@ -256,50 +225,11 @@ fn per_panel<T>(
     Ok(setting)
 }
 
-pub fn heatmap(arguments: &Arguments) -> Result<HeatmapSettings> {
-    let cluster_count = arguments.integer(&KMEANS, 2..=20)?;
-    let order = arguments.choice(&SORT)?.unwrap_or_default();
-    if cluster_count.is_none() {
-        refuse(arguments, &[&SEED, &CLUSTERS], "--kmeans")?;
-        if matches!(order, SortKey::Length | SortKey::Row) {
-            refuse(arguments, &[&BY], "--kmeans, or a --sort by the values")?;
-        }
-    }
-    let seed = arguments.parsed(&SEED, "a whole number", |text| text.parse().ok())?;
-    let mut summarizing = summarize::settings(arguments)?;
-    summarizing.full = true;
-    Ok(HeatmapSettings {
-        order,
-        is_ascending: arguments.has(&ASCENDING),
-        by: arguments.each(&BY, "a track's name", |name| Some(cell::escaped(name.as_bytes())))?,
-        kmeans: cluster_count.map(|count| (count as usize, seed.unwrap_or(DEFAULT_SEED))),
-        summarizing,
-    })
-}
-
 /// Notes that `--dpi` has no effect on a vector figure. Call it only if there is no heatmap.
 pub fn note_unused_dpi(arguments: &Arguments, style: &FigureOptions) {
     if arguments.has(&DPI) && !style.format.is_raster() && !arguments.has(&STACK) {
         messages::note("--dpi changes nothing: only a PNG or EPS file or a heatmap has pixels");
     }
-}
-
-/// Fails on an option that does not apply to this kind of input.
-pub fn check_input(arguments: &Arguments, style: &FigureOptions, is_summary: bool) -> Result<()> {
-    if !is_summary {
-        if style.panels == Some(PanelsBy::One) && style.heatmap.parts.heatmap {
-            return Err(Error::usage(
-                "--panels one needs a summary as input; a heatmap has panels by track or by group",
-            ));
-        }
-        return refuse(arguments, &[&STACK], "a summary as input; make one with agg-summarize");
-    }
-    note_unused_dpi(arguments, style);
-    if !arguments.has(&STACK) {
-        refuse(arguments, IMAGE_FLAGS, "--stack or reduced rows, but the input is a summary")?;
-    }
-    let flags = [HEATMAP_SECTION.flags, summarize::PLOT_SECTION.flags].concat();
-    refuse(arguments, &flags, "the reduced rows of agg-reduce, but the input is a summary")
 }
 
 /// Notes that the band which `--band` asks for cannot be drawn from these curves.

@@ -19,7 +19,9 @@ const TRIM: Flag = Flag::new(
 )
 .details("The number of values to drop is rounded down.");
 pub const FULL: Flag = Flag::new("full", "", "Add bin positions, n, sd, sem and 95% intervals")
-    .details("The output is then a table with a header line.")
+    .details(
+        "The output is then a table with a header line. Its last columns label a figure's axes.",
+    )
     .common();
 const MEMORY: Flag =
     Flag::new("memory", "SIZE", "Memory limit for a median or trimmed mean (default 1G)").details(

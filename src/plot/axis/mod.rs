@@ -121,15 +121,14 @@ impl XAxis {
 
     /// Returns the title, with the range of the axis added if the tick at either end did not fit.
     pub fn title(&self, placed: &[PlacedTick]) -> String {
-        let positions = placed.iter().map(|placed| placed.tick.position);
-        let ends_shown = positions.filter(|position| *position == 0.0 || *position == 1.0).count();
-        match &self.end_labels[..] {
-            [first, last] if ends_shown < 2 && self.title.is_empty() => {
-                format!("{first} to {last}")
+        let range = match &self.end_labels[..] {
+            // The no-break spaces keep each number with its unit.
+            ends @ [_, _] if !shows_both_ends(placed) => {
+                Vec::from_iter(ends.iter().map(|end| end.replace(' ', "\u{a0}"))).join(" to ")
             }
-            [first, last] if ends_shown < 2 => format!("{} ({first} to {last})", self.title),
-            _ => self.title.clone(),
-        }
+            _ => return self.title.clone(),
+        };
+        if self.title.is_empty() { range } else { format!("{} ({range})", self.title) }
     }
 
     /// Centres each caption under its zone. Captions are never left out for lack of room.
@@ -149,6 +148,10 @@ impl XAxis {
         push_outer_labels_apart(&mut placed, gap);
         placed
     }
+}
+
+pub fn shows_both_ends(placed: &[PlacedTick]) -> bool {
+    [0.0, 1.0].iter().all(|end| placed.iter().any(|placed| placed.tick.position == *end))
 }
 
 fn has_body(extents: &[Extent]) -> bool {

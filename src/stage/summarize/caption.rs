@@ -16,14 +16,23 @@ pub fn bin_contents<'a>(
     tracks: impl Iterator<Item = &'a TrackName>,
     contents: &[TrackContents],
 ) -> String {
-    let mut names = Vec::new();
+    let mut all = Vec::new();
     for track in tracks {
         let mut described = contents.iter().filter(|known| known.describes(track)).peekable();
         if described.peek().is_none() {
             return UNKNOWN.into();
         }
-        names.extend(described.map(name_of));
+        all.extend(described);
     }
+    // A file of intervals does not tell what they are, but the labels of its tracks may.
+    let is_in_every_label = |unit: &ValueUnit| {
+        all.iter().all(|track| {
+            let mut words = track.label.split(|byte| !byte.is_ascii_alphabetic());
+            words.any(|word| word.eq_ignore_ascii_case(unit.name().as_bytes()))
+        })
+    };
+    let items = [ValueUnit::Fragments, ValueUnit::Reads].into_iter().find(is_in_every_label);
+    let mut names: Vec<_> = all.iter().map(|track| name_of(track, items)).collect();
     names.dedup();
     <[String; 1]>::try_from(names).map_or(UNKNOWN.into(), |[name]| name)
 }
@@ -38,9 +47,11 @@ pub fn profile_measure(method: Method, bin_contents: &str, control: Option<&Cont
     }
 }
 
-fn name_of(track: &TrackContents) -> String {
+/// `items` says what the track's items are, if that is known.
+fn name_of(track: &TrackContents, items: Option<ValueUnit>) -> String {
+    let unit = if track.unit == Some(ValueUnit::Items) { items.or(track.unit) } else { track.unit };
     let method = track.reduced_by.as_deref().filter(|_| track.has_probes());
-    let mut name: String = match (track.quantity, track.unit) {
+    let mut name: String = match (track.quantity, unit) {
         (Quantity::Count, Some(ValueUnit::Rpm)) => "RPM per bin".into(),
         (Quantity::Count, Some(ValueUnit::Rpkm)) => "RPKM".into(),
         (Quantity::Count, unit) => format!("{} per bin", unit.map_or("count", Choice::name)),

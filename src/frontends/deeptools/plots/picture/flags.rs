@@ -70,7 +70,7 @@ pub(super) const Y_MAX: Flag =
     Flag::new("yMax", "NUMBER...", "Top of the y axis, for each panel in turn");
 pub(super) const LEGEND: Flag = Flag::new("legendLocation", "PLACE", "Where the legend goes")
     .details(
-        "PLACE is best (the default, which is below the panels), none, upper-left, upper-center, \
+        "PLACE is best (the default, which is outside the panels), none, upper-left, upper-center, \
      upper-right, center-left, center, center-right, lower-left, lower-center or lower-right.",
     );
 pub(super) const GGPLOT: Flag = Flag::new("ggplot", "", "Draw profiles on grey, with a white grid");

@@ -14,13 +14,15 @@ const MILLIMETRES_PER_CENTIMETRE: f64 = 10.0;
 const MAX_CENTIMETRES: f64 = 100.0;
 /// deepTools' size of a profile includes its labels, which take about this many millimetres.
 const ROOM_FOR_LABELS: f64 = 15.0;
+/// deepTools' height of a heatmap includes its profile and labels, and leaves the image this part.
+const HEATMAP_HEIGHT_FRACTION: f64 = 0.75;
 /// A map with more steps than this looks no different.
 const MAX_COLOR_STEPS: usize = 4096;
 /// Beyond this magnitude, the length of a range could overflow.
 const MAX_LIMIT: f64 = 1e100;
 
 pub fn for_profile(arguments: &Arguments) -> Result<FigureOptions> {
-    let mut style = shared(arguments)?;
+    let mut style = shared(arguments, LegendPlace::Below)?;
     style.size = Size::Panel {
         width: millimetres(arguments, &flags::PLOT_WIDTH, 11.0)? - ROOM_FOR_LABELS,
         height: millimetres(arguments, &flags::PLOT_HEIGHT, 7.0)? - ROOM_FOR_LABELS,
@@ -39,14 +41,14 @@ pub fn for_profile(arguments: &Arguments) -> Result<FigureOptions> {
 }
 
 pub fn for_heatmap(arguments: &Arguments) -> Result<FigureOptions> {
-    let mut style = shared(arguments)?;
+    let mut style = shared(arguments, LegendPlace::Above)?;
     if matches!(style.profile_style, ProfileStyle::Overlapped | ProfileStyle::Stacked) {
         let name = arguments.typed_name(&flags::PLOT_TYPE);
         return Err(Error::usage(format!("{name} takes lines, fill, se or std in plotHeatmap")));
     }
     style.size = Size::Panel {
         width: millimetres(arguments, &flags::HEATMAP_WIDTH, 4.0)?,
-        height: millimetres(arguments, &flags::HEATMAP_HEIGHT, 28.0)?,
+        height: millimetres(arguments, &flags::HEATMAP_HEIGHT, 28.0)? * HEATMAP_HEIGHT_FRACTION,
     };
     style.x_label = text(arguments, &flags::X_LABEL);
     let no_data_color =
@@ -64,12 +66,13 @@ pub fn for_heatmap(arguments: &Arguments) -> Result<FigureOptions> {
     Ok(style)
 }
 
-fn shared(arguments: &Arguments) -> Result<FigureOptions> {
+/// `best` is the place for the legend that is next to the profiles and hides none of them.
+fn shared(arguments: &Arguments, best: LegendPlace) -> Result<FigureOptions> {
     let PlotType(profile_style, band) =
         arguments.choice(&flags::PLOT_TYPE)?.unwrap_or(PlotType::LINES);
     let per_group = arguments.has(&flags::PER_GROUP);
     let legend = |name: &str| match name {
-        "best" => Some(LegendPlace::Below),
+        "best" => Some(best),
         _ => LegendPlace::from_name(name),
     };
     let places = "best, none, center, or a place such as upper-right or center-left";
@@ -86,7 +89,7 @@ fn shared(arguments: &Arguments) -> Result<FigureOptions> {
             % 360.0,
         dpi: count(arguments, &flags::DPI, 200)? as f64,
         panels: Some(if per_group { PanelsBy::Group } else { PanelsBy::Track }),
-        legend: arguments.parsed(&flags::LEGEND, places, legend)?.unwrap_or_default(),
+        legend: arguments.parsed(&flags::LEGEND, places, legend)?.unwrap_or(best),
         profile_style,
         band,
         y_limits: PerPanel::recycled(limits(arguments, &flags::Y_MIN, &flags::Y_MAX)?),
