@@ -126,6 +126,9 @@ def sort_keys(folder: Path, words: list[str]) -> dict[tuple[str, ...], float]:
     samples = option(words, "--sortUsingSamples", [str(n) for n in range(1, len(boundaries))])
     columns = [6 + at for n in map(int, samples) for at in range(boundaries[n - 1], boundaries[n])]
     (method,) = option(words, "--sortUsing", ["mean"])
+    # Clustering by all samples leaves zeros in place of the missing values.
+    if {"--kmeans", "--hclust"} & set(words) and "--clusterUsingSamples" not in words:
+        rows = [row[:6] + ["0" if cell == "nan" else cell for cell in row[6:]] for row in rows]
 
     def key(row: Row) -> float:
         if method == "region_length":
