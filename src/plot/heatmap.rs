@@ -3,12 +3,13 @@
 
 use std::sync::Arc;
 
+use super::cluster::kmeans;
 use super::dataset::{Dataset, Group, RowSource};
-use super::kmeans::SelectedTracks;
 use super::options::{FigureOptions, PanelsBy};
 use super::palette::MAX_SERIES;
 use super::rows::HeatmapRows;
 use super::scale::percentile;
+use super::selected_tracks::SelectedTracks;
 use super::text;
 use crate::model::Label;
 use crate::model::profile::{Caption, Estimate, Profile};
@@ -275,7 +276,7 @@ fn find_clusters(selected: &SelectedTracks, count: usize, seed: u64) -> Result<V
         let rows = counted(with_values.len(), "row");
         return Err(Error::data(format!("{rows} with values cannot make {count} clusters")));
     }
-    let mut memberships = selected.kmeans(&with_values, count, seed);
+    let mut memberships = kmeans(selected, &with_values, count, seed)?;
     if memberships.len() < count {
         let found = counted(memberships.len(), "cluster");
         messages::note(format_args!("the rows are so alike that they make only {found}"));
