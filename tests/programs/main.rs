@@ -16,6 +16,7 @@ mod convert;
 mod damage;
 mod databases;
 mod deeptools_pictures;
+mod deeptools_tools;
 mod detection;
 mod empty_answers;
 mod errors;

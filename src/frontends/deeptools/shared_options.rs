@@ -1,11 +1,12 @@
 //! The options that several of the tools have.
 
-use super::matrix::{SortKey, SortOrder, Sorting};
+use super::matrix::{Matrix, SortKey, SortOrder, Sorting};
 use super::statistic::Statistic;
 use crate::cli::{Arguments, Flag};
 use crate::input::location::Location;
 use crate::output::{self, Output};
 use crate::support::error::{Error, Result};
+use crate::support::messages::counted;
 
 pub const SORT_REGIONS: Flag =
     Flag::new("sortRegions", "ORDER", "The order of the regions within each group")
@@ -43,6 +44,38 @@ pub fn check_samples(arguments: &Arguments, flag: &Flag, count: usize) -> Result
         ))),
         None => Ok(()),
     }
+}
+
+/// Gives the groups and the samples the labels that these two options list, if they were given.
+pub fn relabel(arguments: &Arguments, flags: [&Flag; 2], matrix: &mut Matrix) -> Result<()> {
+    let groups = Vec::from_iter(matrix.groups.iter_mut().map(|group| &mut group.label));
+    let samples = Vec::from_iter(matrix.samples.iter_mut().map(|sample| &mut sample.label));
+    for (flag, labels, noun) in [(flags[0], groups, "group"), (flags[1], samples, "sample")] {
+        check_label_count(arguments, flag, labels.len(), noun)?;
+        let pairs = labels.into_iter().zip(labels_of(arguments, flag)?);
+        pairs.for_each(|(label, new_label)| *label = new_label);
+    }
+    Ok(())
+}
+
+/// Fails if the option was given, but not with one label for each of `count` things.
+pub fn check_label_count(
+    arguments: &Arguments,
+    flag: &Flag,
+    count: usize,
+    noun: &str,
+) -> Result<()> {
+    let given = labels_of(arguments, flag)?.len();
+    if given == 0 || given == count {
+        return Ok(());
+    }
+    let (name, labels) = (arguments.typed_name(flag), counted(given, "label"));
+    let problem = format!("{name} has {labels} for {}", counted(count, noun));
+    Err(Error::usage(problem).with_hint("give one for each"))
+}
+
+pub fn labels_of(arguments: &Arguments, flag: &Flag) -> Result<Vec<String>> {
+    arguments.each(flag, "text", |label| Some(label.to_owned()))
 }
 
 /// Opens the file of each of these options that was given. None is compressed for its name.

@@ -4,6 +4,7 @@
 //! region: six BED columns, then all bins of the first sample, then those of the next. The regions
 //! of a group are on consecutive lines.
 
+mod edit;
 mod header;
 mod jobs;
 mod packed;

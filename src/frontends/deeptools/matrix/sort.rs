@@ -1,8 +1,13 @@
 //! Sorts the regions within each group, for `--sortRegions`.
 
+use super::packed::PackedValues;
 use super::table::{Matrix, Row};
 use crate::frontends::deeptools::statistic::Statistic;
+use crate::model::row::Probe;
+use crate::stage::reduce;
 use crate::support::Choice;
+use crate::support::error::Result;
+use crate::support::workers::Workers;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SortOrder {
@@ -46,33 +51,50 @@ pub struct Sorting {
 }
 
 impl Sorting {
-    /// A region with no value sorts above all others, as it does in deepTools. Regions that tie
-    /// keep their order when ascending, and are reversed with the rest when descending.
-    pub fn apply(&self, matrix: &mut Matrix) {
-        if matches!(self.order, SortOrder::No | SortOrder::Keep) {
-            return;
+    pub fn reorders(&self) -> bool {
+        matches!(self.order, SortOrder::Descend | SortOrder::Ascend)
+    }
+
+    /// As in deepTools, a region with no value sorts above all others, except that its sum is 0.
+    /// Regions that tie keep their order when ascending, and are reversed when descending.
+    pub fn apply(&self, matrix: &mut Matrix, workers: &Workers) -> Result<()> {
+        if !self.reorders() {
+            return Ok(());
         }
-        let mut values = Vec::new();
-        for group in &mut matrix.groups {
-            let keyed = group.rows.drain(..).map(|row| (self.key_of(&row, &mut values), row));
-            let mut keyed = Vec::from_iter(keyed);
+        for index in 0..matrix.groups.len() {
+            let keys = self.keys(matrix, &matrix.groups[index].rows, workers)?;
+            let rows = &mut matrix.groups[index].rows;
+            let mut keyed = Vec::from_iter(keys.into_iter().zip(rows.drain(..)));
             keyed.sort_by(|(left, _), (right, _)| {
                 left.partial_cmp(right).unwrap_or(left.is_nan().cmp(&right.is_nan()))
             });
             if self.order == SortOrder::Descend {
                 keyed.reverse();
             }
-            group.rows.extend(keyed.into_iter().map(|(_, row)| row));
+            rows.extend(keyed.into_iter().map(|(_, row)| row));
         }
+        Ok(())
     }
 
-    fn key_of(&self, row: &Row, values: &mut Vec<f64>) -> f64 {
-        let SortKey::Values(statistic) = self.key else { return row.region.length() as f64 };
-        values.clear();
-        if self.samples.is_empty() {
-            row.values.iter().for_each(|sample| sample.unpack_into(values));
-        }
-        self.samples.iter().for_each(|sample| row.values[*sample].unpack_into(values));
-        statistic.of(values)
+    fn keys(&self, matrix: &Matrix, rows: &[Row], workers: &Workers) -> Result<Vec<f64>> {
+        let SortKey::Values(statistic) = self.key else {
+            return Ok(rows.iter().map(|row| row.region.length() as f64).collect());
+        };
+        let samples = matrix.samples_or_all(&self.samples);
+        let samples_per_row = samples.len();
+        let of_nothing = if statistic == Statistic::Sum { 0.0 } else { f64::NAN };
+        let keys = matrix.map_batches(rows, &samples, workers, move |batch| {
+            let mut probes = Vec::new();
+            let key = |row: &[PackedValues]| {
+                probes.clear();
+                for sample in row {
+                    let runs = sample.runs().filter(|(value, _)| value.is_finite());
+                    probes.extend(runs.map(|(value, bins)| Probe { value, bases: bins as u64 }));
+                }
+                reduce::unrounded(&mut probes, statistic.method()).unwrap_or(of_nothing)
+            };
+            Vec::from_iter(batch.chunks(samples_per_row).map(key))
+        });
+        Ok(keys.collect::<Result<Vec<_>>>()?.concat())
     }
 }

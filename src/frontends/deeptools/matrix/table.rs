@@ -64,6 +64,13 @@ impl Matrix {
     }
 }
 
+impl Sample {
+    /// Returns a parameter such as `upstream`, in bases. One that is absent is 0.
+    pub fn length(&self, key: &str) -> f64 {
+        self.parameters.get(key).and_then(Value::as_f64).unwrap_or(0.0)
+    }
+}
+
 impl Region {
     /// Parses the six columns that start a line of the matrix.
     pub(super) fn parse(columns: [&[u8]; 6]) -> Result<Self> {
