@@ -117,6 +117,13 @@ fn draw(scratch: &Scratch, command: &str) -> String {
 }
 
 #[test]
+#[should_panic(expected = "overlaps")]
+fn the_check_notices_tick_labels_that_are_too_large() {
+    let svg = draw(&rows(1, 1, false), "agg-plot rows --label-angle 45");
+    assert_legible(&svg.replace(r#"font-size="7""#, r#"font-size="20""#), "enlarged");
+}
+
+#[test]
 fn no_text_is_cut_off_or_overlaps_with_few_or_many_panels() {
     let texts = "--title 'A title that is a good deal wider than one panel of a figure is' \
                  --y-label 'Reads per million, less the input' --start-label 'Start of the peak'";
