@@ -110,7 +110,7 @@ pub(super) const WHAT_TO_SHOW: Flag = Flag::new("whatToShow", "PARTS", "Which pa
     );
 pub(super) const X_LABEL: Flag = Flag::new("xAxisLabel", "TEXT", "Label of the x axis").short('x');
 pub(super) const COLOR_MAP: Flag =
-    Flag::new("colorMap", "NAME...", "Colour map of each panel in turn (default RdYlBu)").common();
+    Flag::new("colorMap", "NAME...", "Colour map of each panel (default RdYlBu)").common();
 pub(super) const COLOR_LIST: Flag =
     Flag::new("colorList", "LIST...", "Colours for each panel in turn, as in white,red")
         .details("This takes the place of --colorMap.");
