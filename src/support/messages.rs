@@ -46,19 +46,34 @@ static IS_QUIET: AtomicBool = AtomicBool::new(false);
 
 /// A guard that suppresses [`note`] and [`progress`] until it is dropped.
 /// [`progress_even_if_quiet`] still shows.
-pub struct Quiet(());
+pub struct Quiet {
+    was_quiet: bool,
+}
 
 impl Quiet {
     pub fn start() -> Self {
-        IS_QUIET.store(true, Ordering::Relaxed);
-        Self(())
+        Self { was_quiet: IS_QUIET.swap(true, Ordering::Relaxed) }
     }
 }
 
 impl Drop for Quiet {
     fn drop(&mut self) {
-        IS_QUIET.store(false, Ordering::Relaxed);
+        IS_QUIET.store(self.was_quiet, Ordering::Relaxed);
     }
+}
+
+/// Takes the text of a message, and returns the text to show.
+pub type Rewording = fn(&str) -> String;
+
+static REWORDING: Mutex<Option<Rewording>> = Mutex::new(None);
+
+/// Rewords every note of `work`, for a front end whose users lack the options that notes name.
+pub fn with_rewording<T>(rewording: Rewording, work: impl FnOnce() -> T) -> T {
+    let set = |rewording| _ = REWORDING.lock().map(|mut current| *current = rewording);
+    set(Some(rewording));
+    let outcome = work();
+    set(None);
+    outcome
 }
 
 pub fn note(message: impl Display) {
@@ -67,7 +82,11 @@ pub fn note(message: impl Display) {
     }
     clear_progress();
     let program = CONSOLE.get().map_or("aggtools", |console| console.program);
-    print(&format!("{program}: {}\n", sanitized(message)));
+    let mut text = sanitized(message);
+    if let Some(reword) = REWORDING.lock().ok().and_then(|current| *current) {
+        text = reword(&text);
+    }
+    print(&format!("{program}: {text}\n"));
 }
 
 /// Redraws the progress line if it was last drawn more than `min_interval` ago. A caller with a
