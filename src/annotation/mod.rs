@@ -72,6 +72,8 @@ pub struct Settings {
     pub is_one_based: Option<bool>,
     pub selection: Selection,
     pub subfeature: Option<Subfeature>,
+    /// Whether a feature that lacks the subfeature stays whole, instead of being left out.
+    pub keeps_without_subfeature: bool,
     /// Whether each gene is represented by its longest transcript.
     pub longest_transcript: bool,
     /// Whether a transcript without exon rows is only its CDS and UTR rows, as in Bio::ToolBox.
@@ -117,7 +119,16 @@ pub fn read_and_describe(
     settings: &Settings,
     take: &mut dyn FnMut(AnnotatedFeature) -> Result<()>,
 ) -> Result<(Provenance, Description)> {
-    let source = Source::open(&input.location)?;
+    read_source(Source::open(&input.location)?, input, settings, take)
+}
+
+/// Works like [`read_and_describe`], for an input that is open already.
+pub fn read_source(
+    source: Source,
+    input: &LabelledInput,
+    settings: &Settings,
+    take: &mut dyn FnMut(AnnotatedFeature) -> Result<()>,
+) -> Result<(Provenance, Description)> {
     let (file, mut shard_tracker) =
         (source.name.clone(), ShardTracker::new(settings.accepts_shard));
     let is_bigbed = source.content == Content::BigBed;

@@ -65,6 +65,7 @@ pub fn features(
             members.into_iter().map(|index| models.transcript(index)).collect();
         if subfeature
             .is_some_and(|subfeature| !narrow_to_subfeature(&mut feature, &transcripts, subfeature))
+            && !selector.settings.keeps_without_subfeature
         {
             selector.without_subfeature_count += 1;
             continue;

@@ -158,6 +158,7 @@ fn read_if_selected(
             columns.transcript(fields, feature)?.as_slice(),
             subfeature,
         )
+        && !settings.keeps_without_subfeature
     {
         selector.without_subfeature_count += 1;
         return Ok(None);

@@ -110,6 +110,7 @@ fn settings(arguments: &Arguments) -> Result<OrientSettings> {
             subfeature: arguments.choice(&SUBFEATURE)?.or(implied_subfeature),
             longest_transcript: arguments.has(&LONGEST_TRANSCRIPT),
             implies_no_exons: false,
+            keeps_without_subfeature: false,
             accepts_shard: false,
             ignores_strand: false,
         },
