@@ -5,17 +5,21 @@
 
 use std::ops::Range;
 
-use super::feature::Feature;
+use super::feature::{Feature, Strand};
 use super::geometry::{Geometry, Segment, SegmentLength, Spacing, Zone};
-use super::{Bases, Offset};
+use super::{Bases, Offset, Span};
 
-/// Another way to round edges, for a front end that must reproduce another tool's numbers.
+/// Another way to place bins, for a front end that must reproduce another tool's numbers.
 /// A stream cannot record such a rule.
 pub trait EdgeRule: Send + Sync {
-    /// Changes the edges that [`edges`] gave for this feature. They must stay in ascending order.
-    fn move_edges(&self, geometry: &Geometry, feature: &Feature, edges: &mut [Offset]);
+    /// Sets `bins` to the bases that each bin reads, in the form that [`bins_between`] gives them.
+    /// Neither the starts nor the ends of the bins that exist may ever go back.
+    fn lay_out(&self, geometry: &Geometry, feature: &Feature, bins: &mut Vec<Span>);
 
-    /// Takes the place of [`reach`], and must hold every base between the moved edges.
+    /// Features of one shape and strand share their bins. `None` means that these suit no other.
+    fn shape(&self, geometry: &Geometry, feature: &Feature) -> Option<Shape>;
+
+    /// Takes the place of [`reach`], and must hold every base that the bins read.
     fn reach(&self, geometry: &Geometry, feature: &Feature) -> Range<Offset>;
 }
 
@@ -31,6 +35,11 @@ impl Shape {
     pub fn of(feature: &Feature, geometry: &Geometry) -> Self {
         let length = if geometry.has_body() { feature.length() } else { 0 };
         Self { length, cds: feature.cds.clone() }
+    }
+
+    /// The shape of all features of this length, for bins that heed no CDS.
+    pub fn of_length(length: Bases) -> Self {
+        Self { length, cds: Range::default() }
     }
 
     fn three_prime_end(&self) -> Offset {
@@ -95,6 +104,34 @@ pub fn edges(geometry: &Geometry, shape: &Shape, edges: &mut Vec<Offset>) {
         }
     }
     edges.push(last_edge);
+}
+
+/// Sets `bins` to the bases that each bin reads. They run from left to right on both strands, and
+/// are relative to the [`origin`]. A bin that does not exist for the feature is empty.
+#[inline]
+pub fn bins_between(
+    edges: &[Offset],
+    geometry: &Geometry,
+    shape: &Shape,
+    strand: Strand,
+    bins: &mut Vec<Span>,
+) {
+    let is_minus = strand == Strand::Minus;
+    bins.clear();
+    let mut first = 0;
+    for segment in geometry.segments() {
+        bins.extend(edges[first..=first + segment.bins].windows(2).map(|edges| {
+            let Range { start, end } = bases_read(segment.zone, edges[0], edges[1]);
+            if is_minus { -end.0..-start.0 } else { start.0..end.0 }
+        }));
+        first += segment.bins;
+    }
+    for absent in absent_bins(geometry, shape) {
+        bins[absent].fill(0..0);
+    }
+    if is_minus {
+        bins.reverse();
+    }
 }
 
 /// The bins that do not exist for a feature of this shape, as indices into its row.

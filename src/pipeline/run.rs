@@ -1,11 +1,14 @@
 //! A run whose features are read, and whose signals are open and checked.
 
+use std::collections::HashMap;
+
 use super::plan::Plan;
 use super::rows::{self, RowSink};
 use super::spec::UnusedSettings;
 use super::track::RunTrack;
 use super::{check, kinds, masks};
 use crate::model::feature::Anchor;
+use crate::model::{Chromosome, Label};
 use crate::signal::track::Track;
 use crate::stage::bin::Binner;
 use crate::stage::bin::settings::Placement;
@@ -84,6 +87,11 @@ impl Run {
         let (counts, outcome) = rows::reduce(&self.binner, track, sink)?;
         track.finish_sweep(outcome, &self.workers)?;
         Ok(counts)
+    }
+
+    /// For each track that has been reduced, gives its chromosome for each of the features' names.
+    pub fn partners(&self) -> impl Iterator<Item = &HashMap<Label, Chromosome>> {
+        self.tracks.iter().map(|track| &track.partners)
     }
 
     /// Gives the reduced rows of every track to the sink.

@@ -68,7 +68,7 @@ fn write_trailer(
     let Some(shard) = shard else { return Ok(()) };
     let rows_per_feature: usize = run.tracks.iter().map(|track| track.names().len()).sum();
     let rows = (run.binner.features().len() * rows_per_feature - dropped) as u64;
-    let unmatched = run.tracks.iter().filter(|track| !track.has_common_chromosome);
+    let unmatched = run.tracks.iter().filter(|track| track.partners.is_empty());
     let unmatched =
         unmatched.flat_map(|track| track.names()).map(|name| escaped_track_name(&name)).collect();
     output.write(ShardTrailer { shard, rows, unmatched }.line().as_bytes())

@@ -1,8 +1,11 @@
 //! A track over the course of a run, in which its files may be read several times.
 
+use std::collections::HashMap;
+
 use super::spec::{TrackSettings, TrackSpec};
 use crate::model::contents::{Quantity, TrackContents, ValueUnit};
 use crate::model::track::TrackName;
+use crate::model::{Chromosome, Label};
 use crate::signal::format::SignalKind;
 use crate::signal::settings::{ReadSettings, ValueKind};
 use crate::signal::track::{Found, SignalFile, SignalInput, Track};
@@ -24,8 +27,8 @@ pub struct RunTrack {
     has_reads: bool,
     /// The number of records that the values are normalized by, once they have been counted.
     pub total: Option<u64>,
-    /// A sweep has found a chromosome that the signal and the features share.
-    pub has_common_chromosome: bool,
+    /// The signal's chromosome for each of the features' names, as the last sweep paired them.
+    pub partners: HashMap<Label, Chromosome>,
     /// A text file that turns out to be unsorted may be read again.
     pub may_restart: bool,
 }
@@ -49,7 +52,7 @@ impl RunTrack {
             spec,
             open: Some(track),
             total: None,
-            has_common_chromosome: false,
+            partners: HashMap::new(),
             may_restart: true,
         })
     }
@@ -125,7 +128,7 @@ impl RunTrack {
     /// Takes the outcome of the sweep over the features. Fails if the filters left no record in the
     /// whole genome; a signal may well have none near the features.
     pub fn finish_sweep(&mut self, outcome: SweepOutcome, workers: &Workers) -> Result<()> {
-        self.has_common_chromosome = outcome.has_common_chromosome;
+        self.partners = outcome.partners;
         let has_filters = self.has_reads || self.spec.settings.reading.lengths().is_some();
         let mut found = outcome.found;
         if found == Found::Records || !has_filters {

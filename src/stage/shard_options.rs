@@ -80,7 +80,17 @@ pub fn of_track(track: &Track, reading: &ReadSettings, binning: &BinSettings) ->
 }
 
 pub fn of_reducing(settings: &ReduceSettings) -> Vec<String> {
-    let ReduceSettings { method, weight, log2, smooth, thresholds, rescaling } = *settings;
+    // Only front ends that write no stream set the last two.
+    let ReduceSettings {
+        method,
+        weight,
+        log2,
+        smooth,
+        thresholds,
+        rescaling,
+        is_unrounded: _,
+        empty_is_na: _,
+    } = *settings;
     let Thresholds { min_value, max_value, min_mean, max_missing, skip_zeros } = thresholds;
     let mut list = OptionList::default();
     list.choice("method", method.unwrap_or_default());
@@ -146,6 +156,9 @@ fn add_binning(list: &mut OptionList, settings: &BinSettings, value: ValueKind) 
         strand,
         normalization,
         scale,
+        // Only front ends that write no stream set these.
+        reads_beyond_ends: _,
+        leaves_unpaired_to_front_end: _,
     } = *settings;
     list.value("missing", settings.fills_gaps(value).then_some("zero"));
     list.choice("assign", assignment);

@@ -83,6 +83,7 @@ pub fn settings(arguments: &Arguments) -> Result<ReduceSettings> {
         smooth: arguments.has(&SMOOTH),
         thresholds: thresholds(arguments)?,
         rescaling: arguments.choice(&RESCALE)?,
+        ..ReduceSettings::default()
     })
 }
 

@@ -6,10 +6,10 @@
 use std::ops::Range;
 
 use crate::model::axis::SplicedAxis;
-use crate::model::edges::EdgeRule;
+use crate::model::edges::{self, EdgeRule, Shape};
 use crate::model::feature::{Feature, Strand};
 use crate::model::geometry::{Geometry, Spacing, Zone};
-use crate::model::{Offset, Position};
+use crate::model::{Offset, Position, Span};
 
 pub struct NearestBase;
 
@@ -21,7 +21,9 @@ pub fn percent(body_bins: usize, edge: i64) -> f64 {
 }
 
 impl EdgeRule for NearestBase {
-    fn move_edges(&self, geometry: &Geometry, feature: &Feature, edges: &mut [Offset]) {
+    fn lay_out(&self, geometry: &Geometry, feature: &Feature, bins: &mut Vec<Span>) {
+        let (shape, mut edges) = (Shape::of(feature, geometry), Vec::with_capacity(bins.len() + 1));
+        edges::edges(geometry, &shape, &mut edges);
         let length = feature.length();
         let five_prime = SplicedAxis::new(feature).position(Offset::FIVE_PRIME_END);
         let nearest = |base: f64| (base + 0.5).max(-1.0) as Position;
@@ -41,6 +43,12 @@ impl EdgeRule for NearestBase {
             // A body bin of no width must read a base of the feature.
             *edge = Offset(if is_in_body { rounded.min((length - 1).max(0)) } else { rounded });
         }
+        edges::bins_between(&edges, geometry, &shape, feature.strand, bins);
+    }
+
+    /// The rounding depends on where the feature lies.
+    fn shape(&self, _: &Geometry, _: &Feature) -> Option<Shape> {
+        None
     }
 
     fn reach(&self, geometry: &Geometry, feature: &Feature) -> Range<Offset> {

@@ -49,13 +49,14 @@ pub struct BinFiller<'a> {
     /// The other fields describe the current feature, in the coordinates of its [`Locus`].
     is_minus: bool,
     origin: Position,
-    chromosome_end: Position,
+    /// Bins are clipped to this.
+    chromosome: Span,
 }
 
 impl<'a> BinFiller<'a> {
     pub fn new(placement: &'a Placement, rules: &'a TrackRules) -> Self {
         let (caches, edges) = Default::default();
-        Self { placement, rules, caches, edges, is_minus: false, origin: 0, chromosome_end: 0 }
+        Self { placement, rules, caches, edges, is_minus: false, origin: 0, chromosome: 0..0 }
     }
 
     /// Lays out the bins of the feature that the next calls are about.
@@ -69,12 +70,16 @@ impl<'a> BinFiller<'a> {
             bins.iter_mut().for_each(|bin| *bin = project(bin.start)..project(bin.end));
             (self.origin, *shape) = (0, None);
         }
-        self.chromosome_end = locus.project(chromosome_length);
+        self.chromosome = if self.rules.settings.reads_beyond_ends {
+            Position::MIN..Position::MAX
+        } else {
+            0..locus.project(chromosome_length)
+        };
     }
 
     /// The bins from left to right. A bin that the feature has no place for is empty.
     pub fn bins(&self) -> impl Iterator<Item = Span> {
-        self.relative_bins().iter().map(|bin| place(bin, self.origin, self.chromosome_end))
+        self.relative_bins().iter().map(|bin| place(bin, self.origin, &self.chromosome))
     }
 
     /// Adds the cells of some bins to the row. The bins are numbered from the left.
@@ -87,12 +92,12 @@ impl<'a> BinFiller<'a> {
 
     #[inline(never)]
     fn fill_from(&self, mut cursor: impl Cursor, bins: Range<usize>, row: &mut impl RowBuilder) {
-        let Self { origin, chromosome_end, .. } = *self;
+        let (origin, chromosome) = (self.origin, self.chromosome.clone());
         let takes_every_overlap =
             !self.rules.value.is_count() && self.rules.settings.assignment != Assignment::Within;
         let mut rest = &self.relative_bins()[bins];
         while let Some(relative) = rest.split_off_first() {
-            let bin = place(relative, origin, chromosome_end);
+            let bin = place(relative, origin, &chromosome);
             if bin.is_empty() {
                 row.push_number(f64::NAN);
                 continue;
@@ -100,7 +105,7 @@ impl<'a> BinFiller<'a> {
             let records = cursor.enter(&bin);
             let start_of = |index| {
                 let record: Option<&Record> = records.get(index);
-                record.map_or(chromosome_end, |record| record.start.min(chromosome_end))
+                record.map_or(chromosome.end, |record| record.start.min(chromosome.end))
             };
             // No record starts or ends between the bin's start and `next_change`.
             let (next_change, covering) = match records.first() {
@@ -140,32 +145,21 @@ impl<'a> BinFiller<'a> {
 
     fn lay_out(&mut self, feature: &Feature) {
         let Placement { geometry, edge_rule, .. } = self.placement;
-        let shape = Shape::of(feature, geometry);
         let cache = &mut self.caches[usize::from(self.is_minus)];
-        if cache.shape.as_ref() == Some(&shape) {
+        if let Some(rule) = edge_rule {
+            let shape = rule.shape(geometry, feature);
+            if shape.is_none() || shape != cache.shape {
+                rule.lay_out(geometry, feature, &mut cache.bins);
+                cache.shape = shape;
+            }
             return;
         }
-        edges::edges(geometry, &shape, &mut self.edges);
-        if let Some(rule) = edge_rule {
-            rule.move_edges(geometry, feature, &mut self.edges);
+        let shape = Shape::of(feature, geometry);
+        if cache.shape.as_ref() != Some(&shape) {
+            edges::edges(geometry, &shape, &mut self.edges);
+            edges::bins_between(&self.edges, geometry, &shape, feature.strand, &mut cache.bins);
+            cache.shape = Some(shape);
         }
-        cache.bins.clear();
-        let mut first = 0;
-        for segment in geometry.segments() {
-            cache.bins.extend(self.edges[first..=first + segment.bins].windows(2).map(|edges| {
-                let Range { start, end } = edges::bases_read(segment.zone, edges[0], edges[1]);
-                if self.is_minus { -end.0..-start.0 } else { start.0..end.0 }
-            }));
-            first += segment.bins;
-        }
-        for absent in edges::absent_bins(geometry, &shape) {
-            cache.bins[absent].fill(0..0);
-        }
-        if self.is_minus {
-            cache.bins.reverse();
-        }
-        // Another tool's rule may depend on where the feature lies, and not just on its shape.
-        cache.shape = if edge_rule.is_some() { None } else { Some(shape) };
     }
 
     /// Adds the cell of a count, or of a track whose records must lie wholly within a bin.
@@ -193,8 +187,8 @@ impl<'a> BinFiller<'a> {
 
 /// Moves a bin to its feature, and clips it to the chromosome.
 #[inline(always)]
-fn place(bin: &Span, origin: Position, chromosome_end: Position) -> Span {
-    (origin + bin.start).max(0)..(origin + bin.end).min(chromosome_end)
+fn place(bin: &Span, origin: Position, chromosome: &Span) -> Span {
+    (origin + bin.start).max(chromosome.start)..(origin + bin.end).min(chromosome.end)
 }
 
 #[inline(always)]

@@ -63,10 +63,6 @@ impl<Row: RowBuilder> RowJob<Row> {
         self.features.len() * self.context.rules.views.len() * self.context.features.bins()
     }
 
-    pub(super) fn has_chromosome(&self) -> bool {
-        self.chromosome_length.is_some()
-    }
-
     pub(super) fn is_huge(&self) -> bool {
         self.features.iter().any(|pending| pending.records_used > RECORDS_IN_A_HUGE_ROW)
     }

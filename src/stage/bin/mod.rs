@@ -23,18 +23,19 @@ mod sweep;
 mod testing;
 
 use std::cell::Cell;
+use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use self::context::{FeatureWindows, SweepContext, TrackRules};
 pub use self::job::RowJob;
 use self::settings::{BinSettings, Placement};
-use crate::model::Offset;
 use crate::model::edges;
 use crate::model::feature::Feature;
 use crate::model::geometry::Geometry;
 use crate::model::regions::Regions;
 use crate::model::row::RowBuilder;
+use crate::model::{Chromosome, Label, Offset};
 use crate::signal::track::{Found, Track};
 use crate::support::error::Result;
 use crate::support::messages::{self, counted};
@@ -50,15 +51,19 @@ pub struct Binner {
 
 /// What a sweep learned of the signal.
 pub struct SweepOutcome {
-    /// The signal had some chromosome of the features, which it may lack only for a shard.
-    pub has_common_chromosome: bool,
+    /// The signal's chromosome for each of the features' names, if it has one. Only for a shard may
+    /// there be none at all.
+    pub partners: HashMap<Label, Chromosome>,
     pub found: Found,
 }
 
 impl Binner {
     /// The features must be sorted by [`Feature::sort_key`].
     pub fn new(features: Vec<Feature>, placement: Placement, workers: &Workers) -> Self {
-        note_misfits(&features, &placement.geometry);
+        // Another rule has its own idea of what does not fit.
+        if placement.edge_rule.is_none() {
+            note_misfits(&features, &placement.geometry);
+        }
         Self::sharing(features, Arc::new(placement), workers)
     }
 
@@ -103,15 +108,12 @@ impl Binner {
                 found_so_far.set(found_so_far.get().max(Found::in_batch(batch)));
             }
         }));
-        let sweep = sweep::Sweep::new(Arc::new(context), records, file_names, &self.workers)?;
-        let mut has_common_chromosome = false;
-        let jobs = sweep.inspect(|job| {
-            has_common_chromosome |= job.as_ref().is_ok_and(RowJob::has_chromosome);
-        });
+        let mut sweep = sweep::Sweep::new(Arc::new(context), records, file_names, &self.workers)?;
+        let jobs = sweep.by_ref();
         for result in self.workers.map_uneven(jobs, RowJob::is_huge, move |job| Ok(work(job))) {
             take(result?)?;
         }
-        Ok(SweepOutcome { has_common_chromosome, found: found.get() })
+        Ok(SweepOutcome { partners: sweep.partners(), found: found.get() })
     }
 }
 

@@ -85,6 +85,12 @@ impl Pairing {
         paired.flat_map(|run| run.features.clone()).collect()
     }
 
+    /// Lists each of the features' chromosomes that the signal has, with the signal's name for it.
+    pub fn partners(&self) -> impl Iterator<Item = (&Label, &Label)> {
+        let runs = self.runs.entries().iter();
+        runs.filter_map(|(spelling, run)| Some((spelling, run.signal_name.as_ref()?)))
+    }
+
     /// Notes the first chromosome that the features spell in two ways and the signal in one. In a
     /// genome with a spike-in, those would be two chromosomes.
     pub fn note_shared_chromosome(&self, file: &str) {
@@ -104,7 +110,7 @@ impl Pairing {
 
     /// The features on chromosomes that the signal lacks. It is an error if that is all of them,
     /// except in a shard.
-    pub fn unpaired(&self, file: &str, is_shard: bool) -> Result<Vec<usize>> {
+    pub fn unpaired(&self, file: &str, is_shard: bool, is_noted: bool) -> Result<Vec<usize>> {
         let runs = self.runs.entries();
         let lacking: Vec<_> = runs.iter().filter(|(_, run)| run.signal_name.is_none()).collect();
         let names = first_few(lacking.iter().map(|(name, _)| name));
@@ -116,7 +122,7 @@ impl Pairing {
             )));
         }
         let features: Vec<_> = lacking.iter().flat_map(|(_, run)| run.features.clone()).collect();
-        if !features.is_empty() {
+        if is_noted && !features.is_empty() {
             let count = counted(features.len(), "feature");
             messages::note(format_args!(
                 "every bin is NA for {count} on chromosomes that {file} lacks: {names}"

@@ -48,6 +48,10 @@ pub struct BinSettings {
     pub normalization: Option<Normalization>,
     /// Values are multiplied by this. The pipeline folds a normalization's total into it.
     pub scale: Option<f64>,
+    /// The bases beyond a chromosome's ends are a gap like any other, and no bin is clipped.
+    pub reads_beyond_ends: bool,
+    /// The front end tells in its own words of the features whose chromosomes the signal lacks.
+    pub leaves_unpaired_to_front_end: bool,
 }
 
 impl BinSettings {

@@ -72,6 +72,15 @@ impl<Row: RowBuilder> Sweep<Row> {
         })
     }
 
+    /// The signal's chromosome for each of the features' names. It is complete after the last job.
+    pub fn partners(&self) -> HashMap<Label, Chromosome> {
+        let partners = self.pairing.partners().map(|(spelling, name)| {
+            let length = self.lengths.get(name).copied().flatten();
+            (spelling.clone(), Chromosome { name: name.clone(), length })
+        });
+        partners.collect()
+    }
+
     fn next_job(&mut self) -> Result<Option<RowJob<Row>>> {
         loop {
             if let Some(current) = &mut self.current {
@@ -147,8 +156,9 @@ impl<Row: RowBuilder> Sweep<Row> {
     }
 
     fn begin_unpaired(&mut self) -> Result<()> {
-        let indices =
-            self.pairing.unpaired(&self.file, self.context.features.placement.is_shard)?;
+        let is_shard = self.context.features.placement.is_shard;
+        let is_noted = !self.context.rules.settings.leaves_unpaired_to_front_end;
+        let indices = self.pairing.unpaired(&self.file, is_shard, is_noted)?;
         self.pairing.note_shared_chromosome(&self.file);
         let mut unpaired =
             ChromosomeSweep::new(&self.context, Label::new(), None, Vec::new(), indices);

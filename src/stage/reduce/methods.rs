@@ -57,27 +57,36 @@ impl Choice for Weight {
 }
 
 /// A method together with the settings that affect its result.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Statistic {
     pub method: Method,
     pub weight: Weight,
     pub log2: bool,
+    pub is_unrounded: bool,
+    pub empty_is_na: bool,
 }
 
-/// Reduces one bin's probes to a rounded value. The most common cases are computed without
+impl Statistic {
+    #[inline(always)]
+    fn round(&self, number: f64) -> f64 {
+        if self.is_unrounded { number } else { value::round(number) }
+    }
+}
+
+/// Reduces one bin's probes to a value. The most common cases are computed without
 /// collecting the probes in a list.
 #[inline(always)]
 pub(super) fn reduce(mut probes: impl Iterator<Item = Probe>, statistic: &Statistic) -> f64 {
-    let Statistic { method, weight, log2 } = *statistic;
+    let Statistic { method, weight, log2, .. } = *statistic;
     let Some(first) = probes.next() else {
         let is_zero = matches!(method, Method::Sum | Method::Count | Method::Bases) && !log2;
-        return if is_zero { 0.0 } else { f64::NAN };
+        return if is_zero && !statistic.empty_is_na { 0.0 } else { f64::NAN };
     };
     let second = probes.next();
     let is_plain_mean = weight == Weight::Bases && !log2;
     match (second, method) {
         (None, Method::Median | Method::Mean | Method::Min | Method::Max) => first.value,
-        (Some(second), Method::Mean) if is_plain_mean => value::round(
+        (Some(second), Method::Mean) if is_plain_mean => statistic.round(
             probes
                 .fold(WeightedMean::default().with(first).with(second), WeightedMean::with)
                 .value(),
@@ -85,7 +94,7 @@ pub(super) fn reduce(mut probes: impl Iterator<Item = Probe>, statistic: &Statis
         _ => {
             let mut list = SmallVec::<[Probe; SHORT_LIST]>::new();
             [first].into_iter().chain(second).chain(probes).for_each(|probe| list.push(probe));
-            value::round(reduce_list(&mut list, statistic))
+            statistic.round(reduce_list(&mut list, statistic))
         }
     }
 }
@@ -94,7 +103,7 @@ pub(super) fn reduce(mut probes: impl Iterator<Item = Probe>, statistic: &Statis
 #[inline(always)]
 pub(super) fn reduce_in_place(probes: &mut [Probe], statistic: &Statistic) -> f64 {
     if probes.len() > SHORT_LIST {
-        return value::round(reduce_list(probes, statistic));
+        return statistic.round(reduce_list(probes, statistic));
     }
     reduce(probes.iter().copied(), statistic)
 }
@@ -102,13 +111,13 @@ pub(super) fn reduce_in_place(probes: &mut [Probe], statistic: &Statistic) -> f6
 /// Reduces probes by their bases in double precision, for numbers that no stream will carry. It may
 /// reorder and overwrite them, and returns `None` if there are none.
 pub fn unrounded(probes: &mut [Probe], method: Method) -> Option<f64> {
-    let statistic = Statistic { method, weight: Weight::Bases, log2: false };
+    let statistic = Statistic { method, ..Statistic::default() };
     (!probes.is_empty()).then(|| reduce_list(probes, &statistic))
 }
 
 /// Reduces a list of at least one probe, which it may reorder and overwrite.
 fn reduce_list(probes: &mut [Probe], statistic: &Statistic) -> f64 {
-    let Statistic { method, weight, log2 } = *statistic;
+    let Statistic { method, weight, log2, .. } = *statistic;
     if weight == Weight::Probes && method != Method::Bases {
         probes.iter_mut().for_each(|probe| probe.bases = 1);
     }

@@ -23,6 +23,10 @@ pub struct ReduceSettings {
     pub smooth: bool,
     pub thresholds: Thresholds,
     pub rescaling: Option<Rescaling>,
+    /// Each bin's statistic stays in double precision, which no stream can carry.
+    pub is_unrounded: bool,
+    /// A bin with no probe is NA even for a sum or a count, which would otherwise be 0.
+    pub empty_is_na: bool,
 }
 
 /// Builds one row of values, by reducing each cell as it arrives.
@@ -40,6 +44,8 @@ impl Reducer {
             method: settings.method.unwrap_or_default(),
             weight: settings.weight.unwrap_or_default(),
             log2: settings.log2,
+            is_unrounded: settings.is_unrounded,
+            empty_is_na: settings.empty_is_na,
         };
         Self { settings, statistic, values: Vec::new(), has_numbers: false }
     }
