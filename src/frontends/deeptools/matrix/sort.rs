@@ -1,7 +1,10 @@
 //! Sorts the regions within each group, for `--sortRegions`.
 
+use super::packed::PackedValues;
 use super::table::{Matrix, Row};
 use crate::frontends::deeptools::statistic::Statistic;
+use crate::model::row::Probe;
+use crate::stage::reduce;
 use crate::support::Choice;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,9 +55,9 @@ impl Sorting {
         if matches!(self.order, SortOrder::No | SortOrder::Keep) {
             return;
         }
-        let mut values = Vec::new();
+        let mut probes = Vec::new();
         for group in &mut matrix.groups {
-            let keyed = group.rows.drain(..).map(|row| (self.key_of(&row, &mut values), row));
+            let keyed = group.rows.drain(..).map(|row| (self.key_of(&row, &mut probes), row));
             let mut keyed = Vec::from_iter(keyed);
             keyed.sort_by(|(left, _), (right, _)| {
                 left.partial_cmp(right).unwrap_or(left.is_nan().cmp(&right.is_nan()))
@@ -66,13 +69,17 @@ impl Sorting {
         }
     }
 
-    fn key_of(&self, row: &Row, values: &mut Vec<f64>) -> f64 {
+    fn key_of(&self, row: &Row, probes: &mut Vec<Probe>) -> f64 {
         let SortKey::Values(statistic) = self.key else { return row.region.length() as f64 };
-        values.clear();
+        probes.clear();
+        let mut add = |sample: &PackedValues| {
+            let runs = sample.runs().filter(|(value, _)| !value.is_nan());
+            probes.extend(runs.map(|(value, bins)| Probe { value, bases: bins as u64 }));
+        };
         if self.samples.is_empty() {
-            row.values.iter().for_each(|sample| sample.unpack_into(values));
+            row.values.iter().for_each(&mut add);
         }
-        self.samples.iter().for_each(|sample| row.values[*sample].unpack_into(values));
-        statistic.of(values)
+        self.samples.iter().for_each(|sample| add(&row.values[*sample]));
+        reduce::unrounded(probes, statistic.method()).unwrap_or(f64::NAN)
     }
 }
