@@ -5,9 +5,11 @@
 //!   compute      computeMatrix: runs our pipeline under deepTools' rules, and makes a matrix
 //!   operations   computeMatrixOperations: filters, joins and relabels matrices
 //!   plots        plotProfile and plotHeatmap: sort and cluster a matrix, and draw it
+//!     regions    reads the files of -R, with their groups and names
 //!     matrix     holds a matrix in memory, and reads and writes its files
 //! ```
 
+mod advice;
 mod argparse;
 mod command;
 pub mod compute;
@@ -16,6 +18,7 @@ pub mod matrix;
 mod numbers;
 pub mod operations;
 pub mod plots;
+mod regions;
 pub mod shared_options;
 mod statistic;
 
