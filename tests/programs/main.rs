@@ -15,6 +15,7 @@ mod comparisons;
 mod convert;
 mod damage;
 mod databases;
+mod deeptools_matrix;
 mod detection;
 mod empty_answers;
 mod errors;
