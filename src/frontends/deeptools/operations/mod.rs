@@ -5,6 +5,7 @@ mod describe;
 mod files;
 pub mod options;
 mod select;
+pub mod sort;
 
 use self::options::{FILES, INPUT, RELABEL, SEVERAL_FILES, STRAND_FILTER, SUBSET, VALUE_FILTER};
 use super::command::Command;
@@ -82,6 +83,15 @@ pub static COMMANDS: &[Command] = &[
             &[SEVERAL_FILES],
         ),
         run: bind::cbind,
+    },
+    Command {
+        program: operation(
+            "computeMatrixOperations sort",
+            "order a matrix like some region files",
+            "computeMatrixOperations sort -m in.gz -R genes.bed -o out.gz",
+            &[FILES, sort::SECTION],
+        ),
+        run: sort::run,
     },
     Command {
         program: operation(
