@@ -298,7 +298,8 @@ fn detect_delimiter(lines: &[(u64, &[u8])]) -> Delimiter {
             // If the first field is a whole row in itself, the split was at a comma in a list of
             // exons or in a VCF's genotypes. That is no evidence for this delimiter.
             let words = Delimiter::Blanks.split(fields[0]);
-            if words.len() >= MIN_GENE_COLUMNS && has_number(&words) {
+            let has_tabs = fields[0].iter().filter(|byte| **byte == b'\t').count() > 1;
+            if (words.len() >= MIN_GENE_COLUMNS || has_tabs) && has_number(&words) {
                 continue;
             }
             let has_range =

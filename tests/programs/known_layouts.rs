@@ -424,3 +424,20 @@ fn what_a_locus_leaves_unread_is_reported() {
 fn ucsc_s_starts_count_from_zero_under_the_name_of_their_table() {
     assert_quiet(&[("#hg38.t.chrom|hg38.t.txStart|hg38.t.txEnd\nchr2|40|60", "chr2 40 60 .")]);
 }
+
+#[test]
+fn a_second_set_of_coordinates_and_a_column_of_signs_are_reported() {
+    assert_noted(&[
+        (
+            "tx_chr|tx_start|tx_stop|TE_chr|TE_start|TE_stop\nchr2|40|60|chr2|10|90",
+            "chr2 40 60 .",
+            "'TE_start'",
+        ),
+        ("chrom|start|end|name|log2FC|Change\nchr2|40|60|a|-2|-", "chr2 40 60 -", "'Change'"),
+    ]);
+}
+
+#[test]
+fn a_row_with_tabs_is_not_split_at_the_commas_of_its_exons() {
+    run("", "#name|chrom|strand|exonStarts|exonEnds\na|chr2|+|40,70,100,|60,90,120,").fails();
+}

@@ -143,7 +143,7 @@ fn only_the_seed_changes_the_shifts() {
     }
     assert_ne!(run("--seed 2 x=drift"), expected);
     let plain = scratch.stdout("agg-profile --full genes x=drift");
-    assert_eq!(run("x=drift | cut -f 1-12,17-"), plain);
+    assert_eq!(run("x=drift | cut -f 1-12"), plain);
     let normalized = "--signal-format bed --normalize rpm --mean";
     let [sorted, mixed] = ["drift", "mixed"].map(|it| format!("{normalized} x={it}"));
     assert_eq!(run(&mixed), run(&sorted));

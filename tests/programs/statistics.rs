@@ -195,7 +195,7 @@ fn full_table(options: &str) -> String {
 #[test]
 fn the_full_table_describes_each_bin() {
     let full = full_table("");
-    let header = table("bin value track group region from to n sd sem low high anchor measure");
+    let header = table("bin value track group region from to n sd sem low high");
     let body = full.strip_prefix(&header).unwrap_or_else(|| panic!("no header in\n{full}"));
     assert_eq!(
         columns(&body.replace('%', ""), &[0, 1, 2, 3, 5, 6, 7]),

@@ -138,7 +138,10 @@ pub fn add_other_roles(layout: &mut TableLayout, sample: &Sample) {
         let by_place = bed.as_ref().and_then(|bed| bed.columns.strand);
         columns.strand = unnamed_strand(sample, &roles, by_place, start);
         is_strand_assumed = columns.strand.is_some_and(|index| {
-            !sample.heading(index).is_empty() && (by_place.is_none() || index != chromosome + 5)
+            // In BED's place, a heading such as `V6` or `str` says nothing against a strand.
+            let heading = sample.heading(index);
+            let is_as_in_bed = by_place.is_some() && index == chromosome + 5 && heading.len() <= 4;
+            !heading.is_empty() && !is_as_in_bed
         });
     }
     if let Some(bed) = bed {

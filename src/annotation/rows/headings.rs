@@ -108,9 +108,10 @@ impl<'a, 'text> Roles<'a, 'text> {
         let columns = Columns { chromosome, start, end: source(end), ..Columns::default() };
         let mut layout = TableLayout::new("table with a header", Basis::Header, columns);
         let name_of = |index| self.sample.name_of(index);
-        if let Some(other) =
-            self.find_start().filter(|_| !PLAIN_STARTS.contains(&self.sample.heading(start)))
-        {
+        // A start whose chromosome shares its prefix, as `tx_chr` does, is one of several sets.
+        let is_plain = PLAIN_STARTS.contains(&self.sample.heading(start))
+            && !self.sample.heading(chromosome).starts_with("tx");
+        if let Some(other) = self.find_start().filter(|_| !is_plain) {
             let text =
                 format!("taking {} as the start; for {}, give", name_of(start), name_of(other));
             let end = source(self.end_of(self.sample.heading(other)));
