@@ -12,11 +12,10 @@ pub fn short(program: &Program) -> String {
         .iter()
         .map(|flag| format!("  {:width$}  {}\n", synopsis(flag), flag.summary))
         .collect();
-    format!(
-        "{}\n{lines}\nAll options: {1} --help, or man {1}\n",
-        usage_header(program),
-        program.name
-    )
+    // Another tool's command is described on the page of its front end.
+    let name = program.name;
+    let page = if name.starts_with("agg-") { format!(", or man {name}") } else { String::new() };
+    format!("{}\n{lines}\nAll options: {name} --help{page}\n", usage_header(program))
 }
 
 pub fn long(program: &Program) -> String {

@@ -181,7 +181,16 @@ fn short_help_fits_a_screen_and_shows_an_example() {
 
 #[test]
 fn no_program_declares_an_option_twice() {
-    for program in programs() {
+    // The tools of agg-deeptools share spellings, so each of its commands counts alone.
+    let commands = [
+        "computeMatrix reference-point",
+        "computeMatrix scale-regions",
+        "computeMatrixOperations sort",
+        "plotHeatmap",
+        "plotProfile",
+    ];
+    let own = programs().into_iter().filter(|program| program != "agg-deeptools");
+    for program in own.chain(commands.map(|command| format!("agg-deeptools {command}"))) {
         let options = Scratch::new().stdout(&format!("{program} --generate man"));
         let items = options.lines().filter(|line| line.starts_with(".It "));
         let mut seen = HashSet::new();

@@ -18,19 +18,19 @@ fn commands() -> impl Iterator<Item = &'static Command> {
     compute::COMMANDS.iter().chain(plots::COMMANDS).chain(operations::COMMANDS)
 }
 
-/// `umbrella` describes `agg-deeptools` itself, and answers if the words name no whole command.
-pub fn main(umbrella: &'static Program) -> ExitCode {
+/// The two programs describe `agg-deeptools` itself, and answer if the words name no whole command.
+/// `umbrella` has the options of all the tools, and `overview` is short enough for `-h`.
+pub fn main(umbrella: &'static Program, overview: &'static Program) -> ExitCode {
     let mut words: Vec<_> = env::args_os().collect();
     let called = words.first().and_then(|path| Path::new(path).file_name()).map(OsString::from);
     words.drain(..words.len().min(1));
     if let Some(tool) = called.filter(|name| find_tool(name).is_some()) {
         words.insert(0, tool);
     }
-    let Some(tool) = words.first().and_then(find_tool) else {
-        let version = format!("{} {}", umbrella.name, env!("CARGO_PKG_VERSION"));
-        return program::main_with_words(umbrella, &version, words, parse_alone, refuse);
+    let version = match words.first().and_then(find_tool) {
+        Some(tool) => format!("{tool} {VERSION}"),
+        None => format!("{} {}", umbrella.name, env!("CARGO_PKG_VERSION")),
     };
-    let version = format!("{tool} {VERSION}");
     for Command { program, run } in commands() {
         let name = Vec::from_iter(program.name.split(' ').map(OsString::from));
         if let Some(options) = words.strip_prefix(&name[..]) {
@@ -38,7 +38,8 @@ pub fn main(umbrella: &'static Program) -> ExitCode {
             return program::main_with_words(program, &version, options, argparse::parse, *run);
         }
     }
-    program::main_with_words(umbrella, &version, words, parse_alone, refuse)
+    let program = if words.iter().any(|word| word == "-h") { overview } else { umbrella };
+    program::main_with_words(program, &version, words, parse_alone, refuse)
 }
 
 fn find_tool(word: &OsString) -> Option<&'static str> {
