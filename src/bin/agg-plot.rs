@@ -30,7 +30,7 @@ pub static PROGRAM: Program = Program {
     name: "agg-plot",
     purpose: "draw a profile as a line plot, or a matrix as a heatmap",
     operands: "[FILE]",
-    example: "agg-profile --full genes.bed chip.bw | agg-plot --title ChIP -o a.pdf",
+    example: "agg-profile --captions genes.bed chip.bw | agg-plot -o a.pdf",
     sections: &[
         options::plot::SECTION,
         options::plot::IMAGE_SECTION,

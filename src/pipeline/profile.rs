@@ -39,7 +39,13 @@ pub fn write_profile(spec: RunSpec, profile: &ProfileSpec) -> Result<()> {
     let bin_numbers: Vec<_> = geometry.bin_numbers().collect();
     let is_full = profile.summarizing.full || profile.null_test.is_some();
     let caption = caption_of(&run, profile);
-    let text = summary::text(&profiles, &bin_numbers, Some(geometry), &caption, is_full);
+    let text = summary::text(
+        &profiles,
+        &bin_numbers,
+        Some(geometry),
+        profile.summarizing.with_captions.then_some(&caption),
+        is_full,
+    );
     if let (Some(file), Some((_, style))) = (&mut figure, &profile.figure) {
         let (first_bin, extents) = (bin_numbers[0], geometry.extents());
         let summary = Summary { profiles, first_bin, extents, caption };

@@ -8,14 +8,15 @@ use crate::support::Choice;
 const FULL_HEADER: &[u8] = b"bin\tvalue\ttrack\tgroup\tregion\tfrom\tto\tn\tsd\tsem\tlow\thigh";
 const NULL_HEADER: &[u8] = b"\tnull_center\tnull_low\tnull_high\tp_adjusted";
 /// These come last, after any columns of a null test.
-const CAPTION_HEADER: &[u8] = b"\tanchor\tmeasure\n";
+const CAPTION_HEADER: &[u8] = b"\tanchor\tmeasure";
 
-/// Formats the profiles. `geometry` is `None` if the input stream had lost its header.
+/// Formats the profiles. `geometry` is `None` if the input stream had lost its header. Only a
+/// full summary can have a caption.
 pub fn text(
     profiles: &[Profile],
     bin_numbers: &[i64],
     geometry: Option<&Geometry>,
-    caption: &Caption,
+    caption: Option<&Caption>,
     full: bool,
 ) -> Vec<u8> {
     let mut text = Vec::new();
@@ -26,7 +27,10 @@ pub fn text(
         if profiles.iter().any(|profile| !profile.null_band.is_empty()) {
             text.extend_from_slice(NULL_HEADER);
         }
-        text.extend_from_slice(CAPTION_HEADER);
+        if caption.is_some() {
+            text.extend_from_slice(CAPTION_HEADER);
+        }
+        text.push(b'\n');
     }
     for profile in profiles {
         for (index, (number, estimate)) in bin_numbers.iter().zip(&profile.bins).enumerate() {
@@ -46,7 +50,7 @@ pub fn text(
             if let Some(band) = profile.null_band.get(index) {
                 append_numbers(&mut text, &[band.center, band.low, band.high, band.p]);
             }
-            if full {
+            if let Some(caption) = caption {
                 let anchor = caption.anchor.map_or("NA", Choice::name).as_bytes();
                 append_labels(&mut text, &[anchor, caption.measure.as_deref().unwrap_or(b"NA")]);
             }

@@ -119,7 +119,7 @@ fn one_go_draws_what_the_pipe_draws_and_leaves_the_table_alone() {
     let scratch = inputs();
     let profile = "agg-profile -r 1000 -n 2 -m 2 genes.bed a=chip.bg b=chip.bg";
     assert_eq!(scratch.stdout(&format!("{profile} --plot fused.svg")), scratch.stdout(profile));
-    scratch.run(&format!("{profile} --full | agg-plot -o piped.svg")).succeeds().quietly();
+    scratch.run(&format!("{profile} --captions | agg-plot -o piped.svg")).succeeds().quietly();
     assert_eq!(scratch.read("fused.svg"), scratch.read("piped.svg"));
 }
 

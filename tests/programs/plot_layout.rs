@@ -170,11 +170,11 @@ fn the_axes_name_the_measure_and_the_anchor_by_every_route() {
                    a=reads.bed b=reads.bed";
     for (command, measure) in [
         (format!("{profile} --plot a.svg --matrix rows -o table"), "Mean items per bin"),
-        (format!("{profile} --full | agg-plot -o a.svg"), "Mean items per bin"),
+        (format!("{profile} --captions | agg-plot -o a.svg"), "Mean items per bin"),
         (profile.replace("a=reads.bed b=", "--plot a.svg "), "Mean reads per bin"),
         ("agg-plot rows -o a.svg".into(), "Items per bin"),
         (
-            "agg-summarize rows --full --control b | agg-plot -o a.svg".into(),
+            "agg-summarize rows --captions --control b | agg-plot -o a.svg".into(),
             "Median items per bin, minus b",
         ),
     ] {
@@ -183,8 +183,8 @@ fn the_axes_name_the_measure_and_the_anchor_by_every_route() {
         assert!(words.contains(measure) && words.contains("Distance from summit"), "{words}");
     }
     // Joined summaries that disagree must not borrow the labels of one of them.
-    let other = "agg-profile --full -r 50 -n 2 --anchor center peaks.narrowPeak c=reads.bed";
-    let words = words(&draw(&scratch, &format!("({profile} --full; {other}) | agg-plot")));
+    let other = "agg-profile --captions -r 50 -n 2 --anchor center peaks.narrowPeak c=reads.bed";
+    let words = words(&draw(&scratch, &format!("({profile} --captions; {other}) | agg-plot")));
     assert!(words.contains("Signal") && words.contains("Distance from anchor"), "{words}");
 }
 

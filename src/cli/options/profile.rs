@@ -42,7 +42,7 @@ const SHARD: Flag = Flag {
 };
 const PLOT: Flag = Flag::new("plot", "FILE", "Also draw the profile to a .svg, .png or .pdf file")
     .details(
-        "The figure is the one that agg-plot would draw from the output of --full. If FILE is -, \
+        "The figure is the one that agg-plot would draw from the output of --captions. If FILE is -, \
          it is drawn in the terminal.",
     )
     .common();

@@ -19,10 +19,10 @@ const TRIM: Flag = Flag::new(
 )
 .details("The number of values to drop is rounded down.");
 pub const FULL: Flag = Flag::new("full", "", "Add bin positions, n, sd, sem and 95% intervals")
-    .details(
-        "The output is then a table with a header line. Its last columns label a figure's axes.",
-    )
+    .details("The output is then a table with a header line.")
     .common();
+const CAPTIONS: Flag = Flag::new("captions", "", "Add what agg-plot needs to label its axes")
+    .details("It implies --full, and adds the columns anchor and measure.");
 const MEMORY: Flag =
     Flag::new("memory", "SIZE", "Memory limit for a median or trimmed mean (default 1G)").details(
         "These methods keep four bytes for each feature, track and bin. Values beyond SIZE go to a \
@@ -31,9 +31,11 @@ const MEMORY: Flag =
     );
 
 pub const SECTION: Section =
-    Section { title: "Summarizing", flags: &[&METHOD, &MEAN, &TRIM, &FULL, &MEMORY] };
-pub const PROFILE_SECTION: Section =
-    Section { title: "Summarizing", flags: &[&PROFILE_METHOD, &MEAN, &TRIM, &FULL, &MEMORY] };
+    Section { title: "Summarizing", flags: &[&METHOD, &MEAN, &TRIM, &FULL, &CAPTIONS, &MEMORY] };
+pub const PROFILE_SECTION: Section = Section {
+    title: "Summarizing",
+    flags: &[&PROFILE_METHOD, &MEAN, &TRIM, &FULL, &CAPTIONS, &MEMORY],
+};
 pub const PLOT_SECTION: Section =
     Section { title: "The profile above a heatmap", flags: &[&METHOD, &MEAN, &TRIM] };
 
@@ -55,7 +57,8 @@ pub fn settings(arguments: &Arguments) -> Result<SummarySettings> {
     Ok(SummarySettings {
         method,
         trim_percent: trim.unwrap_or(defaults.trim_percent),
-        full: arguments.has(&FULL),
+        full: arguments.has(&FULL) || arguments.has(&CAPTIONS),
+        with_captions: arguments.has(&CAPTIONS),
         memory: memory.unwrap_or(defaults.memory),
     })
 }

@@ -54,7 +54,8 @@ pub fn summarize(
         Caption { measure: Some(measure.as_bytes().into()), anchor: description.anchor() };
     let profiles = design.check_and_apply(profiles)?;
     let (geometry, bin_numbers) = (stream.geometry.as_ref(), stream.bin_numbers());
-    output.write(&summary::text(&profiles, &bin_numbers, geometry, &caption, settings.full))?;
+    let caption = settings.with_captions.then_some(&caption);
+    output.write(&summary::text(&profiles, &bin_numbers, geometry, caption, settings.full))?;
     output.finish()
 }
 

@@ -34,13 +34,21 @@ pub struct SummarySettings {
     pub trim_percent: f64,
     /// The spread and the confidence interval are computed too.
     pub full: bool,
+    /// The full table gets two more columns, which label a figure's axes.
+    pub with_captions: bool,
     /// Values beyond this many bytes go to a temporary file.
     pub memory: usize,
 }
 
 impl Default for SummarySettings {
     fn default() -> Self {
-        Self { method: Method::default(), trim_percent: 5.0, full: false, memory: 1 << 30 }
+        Self {
+            method: Method::default(),
+            trim_percent: 5.0,
+            full: false,
+            with_captions: false,
+            memory: 1 << 30,
+        }
     }
 }
 
