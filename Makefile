@@ -47,7 +47,7 @@ debug:
 demo: export PATH := $(DEBUG):$(PATH)
 demo: debug
 	agg-orient examples/genes.bed | agg-bin -r 1000 -n 20 examples/signal.bedgraph | agg-reduce | \
-	    agg-summarize --full | agg-plot --anchor-label TSS
+	    agg-summarize --captions | agg-plot --anchor-label TSS
 
 test:
 	$(CARGO) test --locked --lib --test programs

@@ -40,7 +40,7 @@ computeMatrixOperations filterStrand -m m.gz -o plus.gz --strand +
 computeMatrixOperations rbind -m plus.gz plus.gz -o m.gz
 plotProfile -m m.gz -o p.png
 
-computeMatrix scale-regions -R genes.bed others.bed.gz -S a.bw b.bw -o m.gz --regionBodyLength 200
+computeMatrix scale-regions -R genes.bed others.bed -S a.bw b.bw -o m.gz --regionBodyLength 200
     --verbose --outFileNameMatrix values.tab --outFileSortedRegions regions.bed
 plotHeatmap -m m.gz -o h.png --plotType=fill --outFileSortedRegions sorted.bed
     --outFileNameMatrix heatmap.tab
@@ -75,7 +75,7 @@ def cases(folder: Path, _seeds: range) -> Iterator[Case]:
     (folder / "b.bw").symlink_to(fly / "X.bw")
     genes = (fly / "genes_inside.bed").read_text().splitlines(keepends=True)
     (folder / "genes.bed").write_text("".join(genes[::10]))
-    (folder / "others.bed.gz").write_bytes(gzip.compress("".join(genes[5::20]).encode()))
+    (folder / "others.bed").write_text("".join(genes[5::20]))
     with gzip.open(fly / "genes.gtf.gz", "rt") as gtf:
         (folder / "genes.gtf").write_text("".join(gtf.readlines()[:1500]))
     for pipeline in PIPELINES.strip().split("\n\n"):
