@@ -11,6 +11,7 @@ from pathlib import Path
 from random import Random
 
 import pyBigWig
+
 from harness import Case
 
 DEFAULT_COUNT = 150
