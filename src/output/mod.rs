@@ -11,6 +11,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::{self, JoinHandle};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
@@ -41,6 +42,8 @@ pub struct Output {
     final_step: FinalStep,
     compress: bool,
     buffer: Vec<u8>,
+    /// This is the thread that [`Output::start_sync`] began.
+    early_sync: Option<JoinHandle<io::Result<()>>>,
 }
 
 /// What happens to the file after the last write.
@@ -77,7 +80,7 @@ impl Output {
         #[cfg(target_os = "linux")]
         let _ = rustix::pipe::fcntl_setpipe_size(&file, PIPE_BYTES);
         let compress = path.is_some_and(|path| path.extension().is_some_and(|end| end == "gz"));
-        Ok(Self { name, file, final_step, compress, buffer: Vec::new() })
+        Ok(Self { name, file, final_step, compress, buffer: Vec::new(), early_sync: None })
     }
 
     /// Compresses the output even if its name does not end in `.gz`.
@@ -153,6 +156,15 @@ impl Output {
         truncated.map_err(|error| write_error(&self.name, error))
     }
 
+    /// Starts to put a large file on the disk, so that the wait for it passes during other work.
+    pub fn start_sync(&mut self) {
+        if matches!(self.final_step, FinalStep::Publish(_)) && self.early_sync.is_none() {
+            // If no thread can be started, all the waiting is left for the end.
+            let start = |file: File| thread::Builder::new().spawn(move || file.sync_data());
+            self.early_sync = self.file.try_clone().and_then(start).ok();
+        }
+    }
+
     /// Completes the output. If this is never called, an existing file keeps its old content.
     pub fn finish(self) -> Result<()> {
         Self::finish_all([Some(self)])
@@ -166,7 +178,10 @@ impl Output {
             let written = match &output.final_step {
                 FinalStep::Nothing => Ok(()),
                 // A network file system may report a full disk only now.
-                FinalStep::Publish(_) => output.file.sync_data(),
+                FinalStep::Publish(_) => {
+                    let early = output.early_sync.take().and_then(|thread| thread.join().ok());
+                    early.unwrap_or(Ok(())).and_then(|()| output.file.sync_data())
+                }
                 FinalStep::CopyTo(file) => copy_spool(&output.file, file),
             };
             output.check_write(written)?;

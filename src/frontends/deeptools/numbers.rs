@@ -4,40 +4,93 @@
 //! values. Each function therefore scales the number and rounds it in floating point, and leaves
 //! only what lies too near a tie to the standard library.
 
-use std::io::Write;
-
 const POWERS_OF_TEN: [f64; 8] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+/// The quick way takes numbers of up to eight digits, which fill one word.
+const EIGHT_DIGITS: f64 = 99_999_999.0;
+const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
-/// Appends the same text as `%f`.
-#[inline]
-pub fn write_six_decimals(text: &mut Vec<u8>, number: f64) {
-    if let Some(millionths) = rounded(number.abs() * 1e6) {
-        write_scaled(text, number.is_sign_negative(), millionths, 6);
-    } else if number.is_nan() {
-        text.extend_from_slice(b"nan");
-    } else {
-        // Writing to memory cannot fail.
-        let _ = write!(text, "{number:.6}");
-    }
+/// A number's text with a tab after it.
+pub enum Cell {
+    /// The bytes are padded, because a copy of fixed size needs no call to `memcpy`.
+    Short([u8; 16], usize),
+    Long(String),
 }
 
-/// Appends the same text as `%.4g`.
-#[inline]
-pub fn write_four_digits(text: &mut Vec<u8>, number: f64) {
-    let magnitude = number.abs();
-    let decimals = POWERS_OF_TEN.iter().take_while(|power| magnitude * *power < 1e3).count();
-    let digits = POWERS_OF_TEN.get(decimals).and_then(|power| rounded(magnitude * power));
-    match digits {
-        _ if number == 0.0 => write_scaled(text, number.is_sign_negative(), 0, 0),
-        Some(mut digits @ ..10_000) => {
-            let mut decimals = decimals;
-            while decimals > 0 && digits % 10 == 0 {
-                (digits, decimals) = (digits / 10, decimals - 1);
-            }
-            write_scaled(text, number.is_sign_negative(), digits, decimals);
+impl Cell {
+    /// Has the same text as `%f`.
+    #[inline(always)]
+    pub fn six_decimals(number: f64) -> Self {
+        match rounded(number.abs() * 1e6) {
+            Some(millionths) => Self::scaled(number, millionths, 6, false),
+            None if number.is_nan() => Self::NAN,
+            None => Self::long_six_decimals(number),
         }
-        _ if number.is_nan() => text.extend_from_slice(b"nan"),
-        _ => text.extend_from_slice(general(&format!("{number:.3e}"), 4).as_bytes()),
+    }
+
+    /// Has the same text as `%.4g`.
+    #[inline(always)]
+    pub fn four_digits(number: f64) -> Self {
+        let magnitude = number.abs();
+        let decimals = POWERS_OF_TEN.iter().filter(|power| magnitude * *power < 1e3).count();
+        match POWERS_OF_TEN.get(decimals).and_then(|power| rounded(magnitude * power)) {
+            Some(digits @ ..10_000) => Self::scaled(number, digits, decimals, true),
+            _ if number == 0.0 => Self::scaled(number, 0, 0, true),
+            _ if number.is_nan() => Self::NAN,
+            _ => Self::Long(general(&format!("{number:.3e}"), 4) + "\t"),
+        }
+    }
+
+    /// A number of 100 or more has too many digits for one word, so its two parts are made apart.
+    #[inline(never)]
+    fn long_six_decimals(number: f64) -> Self {
+        let fraction = rounded(number.abs().fract() * 1e6).filter(|digits| *digits < 1_000_000);
+        let Some(millionths) = fraction.filter(|_| (1.0..1e7).contains(&number.abs())) else {
+            return Self::Long(format!("{number:.6}\t"));
+        };
+        let mut digits = itoa::Buffer::new();
+        let whole = digits.format(number as i64).as_bytes();
+        let mut tail = ((digit_bytes(millionths) | ZEROS) >> 8).to_le_bytes();
+        (tail[0], tail[7]) = (b'.', b'\t');
+        let (mut bytes, length) = ([0; 16], whole.len() + tail.len());
+        bytes[..whole.len()].copy_from_slice(whole);
+        bytes[whole.len()..length].copy_from_slice(&tail);
+        Self::Short(bytes, length)
+    }
+
+    const NAN: Self = Self::Short(*b"nan\t            ", 4);
+
+    #[inline(always)]
+    pub fn append(&self, text: &mut Vec<u8>, times: usize) {
+        match self {
+            Self::Short(bytes, length) => {
+                for _ in 0..times {
+                    let end = text.len() + length;
+                    text.extend_from_slice(bytes);
+                    text.truncate(end);
+                }
+            }
+            Self::Long(cell) => (0..times).for_each(|_| text.extend_from_slice(cell.as_bytes())),
+        }
+    }
+
+    /// Writes `digits` with a point before the last `decimals` of them, and with the sign of
+    /// `number`. The text is put together in one integer, whose lowest byte is the first.
+    #[inline(always)]
+    fn scaled(number: f64, digits: u64, decimals: usize, drops_last_zeros: bool) -> Self {
+        let digits = digit_bytes(digits);
+        let first_zeros = (digits.trailing_zeros() as usize / 8).min(7 - decimals);
+        let last_zeros = if drops_last_zeros { digits.leading_zeros() as usize / 8 } else { 0 };
+        let (whole, shown) = (8 - decimals - first_zeros, decimals.saturating_sub(last_zeros));
+        let first_bytes = |text: u128, count: usize| text & ((1 << (8 * count)) - 1);
+        let letters = u128::from((digits | ZEROS) >> (8 * first_zeros));
+        let fraction = letters >> (8 * whole) << 8 | u128::from(b'.');
+        let mut length = whole + shown + usize::from(shown > 0);
+        let mut text = first_bytes(first_bytes(letters, whole) | fraction << (8 * whole), length);
+        text |= u128::from(b'\t') << (8 * length);
+        if number.is_sign_negative() {
+            (text, length) = (text << 8 | u128::from(b'-'), length + 1);
+        }
+        Self::Short(text.to_le_bytes(), length + 1)
     }
 }
 
@@ -70,37 +123,32 @@ fn general(scientific: &str, first_exponent: i32) -> String {
 /// Returns the nearest whole number, unless the error of scaling could have changed which that is.
 #[inline]
 fn rounded(scaled: f64) -> Option<u64> {
-    // Below this limit, a product is off by less than a tenth of the margin.
-    const LIMIT: f64 = 1e12;
-    const MARGIN: f64 = 1e-3;
+    // The product is off by at most a tenth of this.
+    let margin = scaled * 2e-15;
     let nearest = (scaled + 0.5) as i64;
-    (scaled < LIMIT && (scaled - nearest as f64).abs() < 0.5 - MARGIN).then_some(nearest as u64)
+    (scaled < EIGHT_DIGITS && (scaled - nearest as f64).abs() < 0.5 - margin)
+        .then_some(nearest as u64)
 }
 
-/// Appends `digits` with a point before the last `decimals` of them.
-#[inline]
-fn write_scaled(text: &mut Vec<u8>, is_negative: bool, mut digits: u64, decimals: usize) {
-    let mut buffer = [b'.'; 16];
-    let mut start = buffer.len();
-    let mut written = 0;
-    while digits > 0 || written <= decimals {
-        start -= 1 + usize::from(written == decimals && decimals > 0);
-        buffer[start] = b'0' + (digits % 10) as u8;
-        (digits, written) = (digits / 10, written + 1);
-    }
-    if is_negative {
-        text.push(b'-');
-    }
-    text.extend_from_slice(&buffer[start..]);
+/// Spreads a number's eight digits over the bytes of a word, with the first digit in the lowest.
+/// Each step splits every part in two at once, and divides by multiplying and shifting.
+#[inline(always)]
+fn digit_bytes(number: u64) -> u64 {
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x0000_007f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (twos * 103) >> 10 & 0x000f_000f_000f_000f;
+    tens | (twos - 10 * tens) << 8
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn written(write: fn(&mut Vec<u8>, f64), number: f64) -> String {
+    fn written(cell: fn(f64) -> Cell, number: f64) -> String {
         let mut text = Vec::new();
-        write(&mut text, number);
+        cell(number).append(&mut text, 1);
+        assert_eq!(text.pop(), Some(b'\t'));
         String::from_utf8(text).unwrap()
     }
 
@@ -121,9 +169,17 @@ mod tests {
             (f64::NAN, "nan", "nan", "nan"),
             (f64::NEG_INFINITY, "-inf", "-inf", "-inf"),
         ] {
-            assert_eq!(written(write_six_decimals, number), six_decimals);
-            assert_eq!(written(write_four_digits, number), four_digits);
+            assert_eq!(written(Cell::six_decimals, number), six_decimals);
+            assert_eq!(written(Cell::four_digits, number), four_digits);
             assert_eq!(python_float(number), shortest);
+        }
+    }
+
+    #[test]
+    fn every_group_of_four_digits_is_spread_rightly() {
+        for number in (0..10_000).map(|four| four * 10_000 + (9_999 - four)) {
+            let letters = digit_bytes(number).to_le_bytes().map(|digit| digit + b'0');
+            assert_eq!(letters, format!("{number:08}").as_bytes());
         }
     }
 
@@ -131,8 +187,8 @@ mod tests {
     fn the_quick_ways_agree_with_the_standard_library() {
         for step in 1..20_000 {
             let number = f64::from(step) * 0.37 * 10f64.powi(step % 15 - 10);
-            assert_eq!(written(write_six_decimals, number), format!("{number:.6}"));
-            let four_digits = written(write_four_digits, number).parse::<f64>();
+            assert_eq!(written(Cell::six_decimals, number), format!("{number:.6}"));
+            let four_digits = written(Cell::four_digits, number).parse::<f64>();
             assert_eq!(four_digits, format!("{number:.3e}").parse());
         }
     }

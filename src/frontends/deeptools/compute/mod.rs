@@ -92,11 +92,12 @@ fn run(arguments: &Arguments, point: Option<ReferencePoint>) -> Result<()> {
     settings.sorting.apply(&mut matrix, &run.workers)?;
 
     let [gzipped, value_table, region_list] = &mut outputs;
-    if let Some(output) = gzipped {
-        matrix::write_gzipped(&matrix, output, &run.workers)?;
-    }
     if let Some(output) = value_table {
         matrix::write_value_table(&matrix, output, &run.workers)?;
+        output.start_sync();
+    }
+    if let Some(output) = gzipped {
+        matrix::write_gzipped(&matrix, output, &run.workers)?;
     }
     if let Some(output) = region_list {
         matrix::write_regions(&matrix, None, output)?;

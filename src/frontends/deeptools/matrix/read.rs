@@ -10,6 +10,7 @@ use super::table::{Group, Matrix, Region, Row};
 use crate::input::lines::{Chunk, Chunks, MAX_LINE_BYTES};
 use crate::input::location::Location;
 use crate::input::source::Source;
+use crate::model::digits;
 use crate::stream;
 use crate::support::error::{Error, Result, quote};
 use crate::support::messages::counted;
@@ -82,7 +83,7 @@ fn parse_row(line: &[u8], bins: &[usize], values: &mut Vec<f64>) -> Result<Row> 
 fn parse_values(mut cells: &[u8], values: &mut Vec<f64>) -> Result<()> {
     values.clear();
     loop {
-        let parsed = fast_float2::parse_partial::<f64, _>(cells).ok();
+        let parsed = six_decimals(cells).or_else(|| fast_float2::parse_partial(cells).ok());
         let Some((value, length)) =
             parsed.filter(|(_, length)| matches!(cells.get(*length), None | Some(b'\t')))
         else {
@@ -106,6 +107,23 @@ fn parse_values(mut cells: &[u8], values: &mut Vec<f64>) -> Result<()> {
     }
 }
 
+/// The fast path for what `%f` writes. Returns the value with its length. Both numbers of the
+/// division are exact, so the result is that of the general parser.
+#[inline(always)]
+fn six_decimals(text: &[u8]) -> Option<(f64, usize)> {
+    let text: &[u8; 24] = text.first_chunk()?;
+    let sign = usize::from(text[0] == b'-');
+    let (whole, length) = match text[sign..] {
+        [digit @ b'0'..=b'9', b'.', ..] => (i64::from(digit - b'0'), 1),
+        _ => digits::up_to_eight(text[sign..].first_chunk()?),
+    };
+    let point = sign + length;
+    let (fraction, decimals) = digits::up_to_eight(text[point + 1..].first_chunk()?);
+    let value = (whole * 1_000_000 + fraction) as f64 / 1e6;
+    let is_whole_cell = text[point] == b'.' && decimals == 6 && text[point + 7] == b'\t';
+    is_whole_cell.then_some((if sign == 1 { -value } else { value }, point + 7))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -117,6 +135,13 @@ mod tests {
         parse_values(cells, &mut values).unwrap();
         let expected = "[1.5, 1.5, 1.55, 1.5, NaN, NaN, -2000.0, 0.25, 0.25, 0.25]";
         assert_eq!(format!("{values:?}"), expected);
+        let cells = b"-0.000000\t12345678.000001\t-3.250000\t1.000000e2\t0.1234567\t\
+                      1\t2\t3\t4\t5\t6\t7\t8";
+        parse_values(cells, &mut values).unwrap();
+        assert_eq!(
+            format!("{:?}", &values[..5]),
+            "[-0.0, 12345678.000001, -3.25, 100.0, 0.1234567]"
+        );
         for cells in ["1\t\t2", "1\t2x", "1\t"] {
             assert!(parse_values(cells.as_bytes(), &mut values).is_err(), "{cells}");
         }

@@ -8,16 +8,16 @@ use libdeflater::{CompressionLvl, Compressor};
 
 use super::header;
 use super::table::{Group, Matrix, Region, Row};
-use crate::frontends::deeptools::numbers::{python_float, write_four_digits, write_six_decimals};
+use crate::frontends::deeptools::numbers::{Cell, python_float};
 use crate::model::{Bases, Span};
 use crate::output::Output;
-use crate::stream::number_cache::repeat;
 use crate::support::error::{Error, Result};
 use crate::support::escape;
 use crate::support::workers::Workers;
 
 /// One job formats about this many values, whose text then fits in a core's cache.
 const VALUES_PER_JOB: usize = 64 << 10;
+const BYTES_PER_JOB: usize = 11 * VALUES_PER_JOB;
 const REGIONS_HEADER: &str = "#chrom\tstart\tend\tname\tscore\tstrand\tthickStart\tthickEnd\t\
                               itemRGB\tblockCount\tblockSizes\tblockStart\tdeepTools_group";
 
@@ -26,7 +26,7 @@ const REGIONS_HEADER: &str = "#chrom\tstart\tend\tname\tscore\tstrand\tthickStar
 pub fn write_gzipped(matrix: &Matrix, output: &mut Output, workers: &Workers) -> Result<()> {
     output.write(&gzip_member(header::format(matrix).as_bytes())?)?;
     let format = |rows: Vec<Row>| {
-        let mut text = Vec::new();
+        let mut text = Vec::with_capacity(BYTES_PER_JOB);
         for row in rows {
             let start = text.len();
             row.region.write(&mut text);
@@ -35,7 +35,7 @@ pub fn write_gzipped(matrix: &Matrix, output: &mut Output, workers: &Workers) ->
                 text.extend(escape::ascii(&escape::utf8(&columns)).bytes());
             }
             text.push(b'\t');
-            write_values(&mut text, &row, write_six_decimals);
+            write_values(&mut text, &row, Cell::six_decimals);
         }
         gzip_member(&text)
     };
@@ -57,8 +57,8 @@ pub fn write_value_table(matrix: &Matrix, output: &mut Output, workers: &Workers
     let (lengths, labels) = (lengths.join("\t"), String::from_iter(labels));
     output.write(format!("#{sizes}\n#{lengths}\n{sizes}{labels}\n").as_bytes())?;
     let format = |rows: Vec<Row>| {
-        let mut text = Vec::new();
-        rows.iter().for_each(|row| write_values(&mut text, row, write_four_digits));
+        let mut text = Vec::with_capacity(BYTES_PER_JOB);
+        rows.iter().for_each(|row| write_values(&mut text, row, Cell::four_digits));
         Ok(text)
     };
     workers.map(jobs(matrix), format).try_for_each(|text| output.write(&text?))
@@ -107,13 +107,10 @@ fn jobs(matrix: &Matrix) -> impl Iterator<Item = Result<Vec<Row>>> {
 }
 
 /// Appends all the values of a row, with tabs between them and a line break after the last.
-fn write_values(text: &mut Vec<u8>, row: &Row, write_value: impl Fn(&mut Vec<u8>, f64)) {
+fn write_values(text: &mut Vec<u8>, row: &Row, cell: impl Fn(f64) -> Cell) {
     for sample in &row.values {
         for (value, bins) in sample.runs() {
-            let start = text.len();
-            write_value(text, value);
-            text.push(b'\t');
-            repeat(text, start, bins - 1);
+            cell(value).append(text, bins);
         }
     }
     text.pop();

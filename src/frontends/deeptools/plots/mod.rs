@@ -87,15 +87,16 @@ fn run(
     let is_sorted_by_length = sorting.reorders() && sorting.key == SortKey::RegionLength;
 
     let [figure, regions, final_matrix, table] = &mut outputs;
+    if let Some(output) = final_matrix {
+        matrix::write_gzipped(matrix, output, workers)?;
+        output.start_sync();
+    }
     if let Some(output) = figure {
         output.write(&picture.draw(matrix, &averages, is_sorted_by_length, workers)?)?;
     }
     let scores = clustering.map_or(Ok(None), |clustering| clustering.scores(matrix, workers))?;
     if let Some(output) = regions {
         matrix::write_regions(matrix, scores.as_deref(), output)?;
-    }
-    if let Some(output) = final_matrix {
-        matrix::write_gzipped(matrix, output, workers)?;
     }
     if let Some(output) = table {
         profile_table::write(matrix, &averages, &ticks, output)?;
