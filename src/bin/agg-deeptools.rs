@@ -9,7 +9,12 @@ use aggtools::frontends::deeptools::{self, compute, operations, plots};
 static OVERVIEW: Program = Program {
     name: "agg-deeptools",
     purpose: "run deepTools' computeMatrix, plotProfile and plotHeatmap",
-    operands: "TOOL [MODE] ...",
+    operands: "COMMAND ...
+         COMMAND is plotProfile, plotHeatmap,
+         computeMatrix reference-point|scale-regions, or
+         computeMatrixOperations info|relabel|subset|filterStrand|
+             filterValues|rbind|cbind|sort|dataRange.
+         Each has its own -h.",
     example: "agg-deeptools computeMatrix scale-regions -R a.bed -S a.bw -o m.gz",
     sections: &[],
     writes_stream: false,

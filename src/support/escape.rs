@@ -1,5 +1,6 @@
 //! Escapes labels, which may hold any bytes, for formats that accept only some characters.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 /// Converts a label to UTF-8. Each invalid byte becomes `\xNN`, so that different labels stay
@@ -23,6 +24,22 @@ pub fn ascii(text: &str) -> String {
         }
     }
     escaped
+}
+
+/// Undoes [`ascii`]. Text in which a backslash starts anything else is returned as it is.
+pub fn from_ascii(escaped: &[u8]) -> Cow<'_, [u8]> {
+    let decoded = || {
+        let mut pieces = str::from_utf8(escaped).ok()?.split('\\');
+        let mut units = Vec::from_iter(pieces.next()?.encode_utf16());
+        for piece in pieces {
+            let (code, rest) = piece.strip_prefix('u')?.split_at_checked(4)?;
+            units.push(u16::from_str_radix(code, 16).ok().filter(|unit| *unit >= 0x80)?);
+            units.extend(rest.encode_utf16());
+        }
+        String::from_utf16(&units).ok()
+    };
+    let text = if escaped.contains(&b'\\') { decoded() } else { None };
+    text.map_or(escaped.into(), |text| text.into_bytes().into())
 }
 
 /// Appends `text` with the percent-encoding of URLs and GFF3. Each byte for which `is_plain` is

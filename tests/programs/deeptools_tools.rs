@@ -260,3 +260,18 @@ fn a_matrix_of_agg_convert_is_read() {
     ));
     assert!(scratch.read("d").ends_with("\t2.0\t2.0\t5.0\t5.0\n"));
 }
+
+#[test]
+fn names_outside_ascii_survive_a_matrix_and_an_empty_count_has_no_sign() {
+    let files = [("genes.bed", "c 10 20 αTub 0 +"), ("sites.bed", "c 12 13 site 0 +")];
+    let scratch = Scratch::with_tables(&files);
+    scratch.stdout(
+        "agg-deeptools computeMatrix reference-point -R genes.bed -S sites.bed -b 10 -a 10 -o m.gz",
+    );
+    let sort = "agg-deeptools computeMatrixOperations sort -m m.gz -R genes.bed -o sorted.gz";
+    scratch.run(sort).succeeds().quietly();
+    let row = scratch.stdout("gzip -dc sorted.gz | tail -n 1 | cut -f 4,7-");
+    assert_eq!(row, "\\u03b1Tub\t0.000000\t1.000000\n");
+    scratch.stdout("agg-deeptools plotProfile -m m.gz -o a.svg --outFileSortedRegions out.bed");
+    assert!(scratch.read("out.bed").contains("\tαTub\t"));
+}

@@ -173,7 +173,10 @@ impl<'a> BinFiller<'a> {
         let fits = |record: &&Record| bin.start <= record.start && record.end <= bin.end;
         let records = overlapping.iter().filter(|record| !must_fit || fits(record));
         let count = match self.rules.value {
-            ValueKind::Count => records.map(|record| record.value.number()).sum(),
+            ValueKind::Count => {
+                // The standard sum of nothing is -0, which some formats would print with its sign.
+                records.fold(0.0, |sum, record| sum + record.value.number())
+            }
             ValueKind::Names => count_distinct_names(records),
             ValueKind::Score | ValueKind::Length | ValueKind::Coverage => {
                 return row.push_probes(records.map(|record| probe(record, bin)));

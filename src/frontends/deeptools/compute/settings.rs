@@ -177,7 +177,7 @@ fn threads(arguments: &Arguments) -> Result<usize> {
         match text {
             "max" => Some(available),
             "max/2" => Some((available / 2).max(1)),
-            _ => Some(available.min(text.trim().parse().ok()?)),
+            _ => Some(text.trim().parse::<i64>().ok()?.clamp(1, available as i64) as usize),
         }
     };
     Ok(arguments.parsed(&THREADS, "a number, max or max/2", count)?.unwrap_or(1))

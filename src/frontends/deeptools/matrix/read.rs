@@ -9,7 +9,7 @@ use super::packed::PackedValues;
 use super::table::{Group, Matrix, Region, Row};
 use crate::input::lines::{Chunk, Chunks, MAX_LINE_BYTES};
 use crate::input::location::Location;
-use crate::input::source::Source;
+use crate::input::source::{Content, Source};
 use crate::model::digits;
 use crate::stream;
 use crate::support::error::{Error, Result, quote};
@@ -21,6 +21,10 @@ const DAMAGED_FILE_HINT: &str = "the file is cut off or was edited; make the mat
 pub fn read(location: &Location, workers: &Workers) -> Result<Matrix> {
     let source = Source::open(location)?;
     let file = Arc::clone(&source.name);
+    if source.content != Content::Text {
+        let problem = "this is not a matrix; give the file that computeMatrix -o wrote";
+        return Err(Error::data(problem).in_file(file));
+    }
     let mut chunks = Chunks::new(source, MAX_LINE_BYTES)?;
     let first_chunk = chunks.next().transpose()?;
     let first_line = first_chunk.iter().flat_map(Chunk::lines).next();

@@ -9,6 +9,7 @@ use super::packed::PackedValues;
 use crate::input::cell;
 use crate::model::{Bases, Label, Span};
 use crate::support::error::{Error, Result, quote};
+use crate::support::escape;
 
 /// Keys of the header line with their values. Those that we do not know are passed on unchanged.
 pub type Parameters = Map<String, Value>;
@@ -83,9 +84,9 @@ impl Region {
             Ok(cell::coordinate(start, "start")?..cell::coordinate(end, "end")?)
         });
         Ok(Self {
-            chromosome: cell::chromosome(chromosome)?,
+            chromosome: cell::chromosome(&escape::from_ascii(chromosome))?,
             exons: exons.collect::<Result<_>>()?,
-            name: name.into(),
+            name: escape::from_ascii(name)[..].into(),
             score: score.into(),
             strand: strand.into(),
         })
