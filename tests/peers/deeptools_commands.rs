@@ -44,27 +44,28 @@ fn random_options_of_the_plots() {
 
 #[test]
 #[ignore = "needs public data or peer tools: make test-all"]
-fn multiqc_draws_our_profile() {
+fn multiqc_draws_our_profile_as_it_draws_that_of_deeptools() {
     let scratch = public("fly");
+    let bin = format!("'{}/bin'", environment());
     scratch.stdout(
         "agg-deeptools computeMatrix scale-regions -R genes_inside.bed -S chrX.bw -b 1000 -a 1000 \
-         -bs 100 -o matrix.gz && mkdir results && agg-deeptools plotProfile -m matrix.gz \
-         -o profile.svg --outFileNameData results/fly.plotProfile.tab",
+         -bs 100 -o matrix.gz",
     );
-    let multiqc = format!("'{}/bin/multiqc' --no-version-check --no-ai", environment());
-    scratch.stdout(&format!("{multiqc} --strict --module deeptools --data-format json results"));
-
-    let drawn: serde_json::Value =
-        serde_json::from_str(&scratch.read("multiqc_data/multiqc_data.json")).unwrap();
-    let plot = &drawn["report_plot_data"]["read_distribution_profile"];
-    let points = plot["datasets"][0]["lines"][0]["pairs"].as_array().expect("a line");
-    let table = scratch.read("results/fly.plotProfile.tab");
-    let values = table.lines().nth(2).unwrap().split('\t').skip(2);
-    let values: Vec<f64> = values.map(|value| value.parse().unwrap()).collect();
-    assert_eq!((points.len(), values.len()), (30, 30));
-    for (point, value) in points.iter().zip(values) {
-        assert!((point[1].as_f64().unwrap() - value).abs() < 1e-9, "{point} is not {value}");
+    let points = |folder: &str, program: &str| -> Vec<[f64; 2]> {
+        scratch.stdout(&format!(
+            "mkdir {folder} && cd {folder} && \
+             {program} -m ../matrix.gz -o profile.svg --outFileNameData fly.plotProfile.tab && \
+             {bin}/multiqc --no-version-check --no-ai --strict --module deeptools ."
+        ));
+        let report = scratch.read(&format!("{folder}/multiqc_data/multiqc_data.json"));
+        let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+        let plot = &report["report_plot_data"]["read_distribution_profile"];
+        serde_json::from_value(plot["datasets"][0]["lines"][0]["pairs"].clone()).expect("a line")
+    };
+    let ours = points("ours", "agg-deeptools plotProfile");
+    let theirs = points("theirs", &format!("{bin}/plotProfile"));
+    assert_eq!((ours.len(), theirs.len()), (30, 30));
+    for (our, their) in ours.iter().zip(theirs) {
+        assert!(our[0] == their[0] && (our[1] - their[1]).abs() < 1e-5, "{our:?} is not {their:?}");
     }
-    // MultiQC makes its axis from the labels of the bins, with 0 at the start of the gene.
-    assert_eq!([&points[0][0], &points[9][0], &points[29][0]], [-900, 0, 2000]);
 }
