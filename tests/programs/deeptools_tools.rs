@@ -275,3 +275,17 @@ fn names_outside_ascii_survive_a_matrix_and_an_empty_count_has_no_sign() {
     scratch.stdout("agg-deeptools plotProfile -m m.gz -o a.svg --outFileSortedRegions out.bed");
     assert!(scratch.read("out.bed").contains("\tαTub\t"));
 }
+
+#[test]
+fn a_region_with_no_value_has_a_sum_of_zero_only_in_the_heatmap() {
+    let regions = "c 10 20 covered 0 +\n c 50 60 bare 0 +";
+    let scratch = Scratch::with_tables(&[("genes.bed", regions), ("a.bg", "c 0 30 2.5")]);
+    let sorting = "--sortRegions descend --sortUsing sum --outFileSortedRegions out.bed";
+    for (command, expected) in [
+        ("computeMatrix scale-regions -R genes.bed -S a.bg -m 10 -o m.gz", "bare\ncovered\n"),
+        ("plotHeatmap -m m.gz -o a.svg", "covered\nbare\n"),
+    ] {
+        scratch.stdout(&format!("agg-deeptools {command} {sorting}"));
+        assert_eq!(scratch.stdout("tail -n +2 out.bed | cut -f 4"), expected, "{command}");
+    }
+}

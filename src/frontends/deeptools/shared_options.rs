@@ -25,6 +25,7 @@ pub fn sorting(arguments: &Arguments, default: SortOrder) -> Result<Sorting> {
         order: arguments.choice(&SORT_REGIONS)?.unwrap_or(default),
         key: arguments.choice(&SORT_USING)?.unwrap_or(SortKey::Values(Statistic::Mean)),
         samples: sample_indices(arguments, &SORT_USING_SAMPLES)?,
+        sum_of_nothing: 0.0,
     })
 }
 

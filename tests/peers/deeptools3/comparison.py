@@ -130,11 +130,13 @@ def sort_keys(folder: Path, words: list[str]) -> dict[tuple[str, ...], float]:
     if {"--kmeans", "--hclust"} & set(words) and "--clusterUsingSamples" not in words:
         rows = [row[:6] + ["0" if cell == "nan" else cell for cell in row[6:]] for row in rows]
 
+    sums_nothing = method == "sum" and words[0] == "plotHeatmap"
+
     def key(row: Row) -> float:
         if method == "region_length":
             return sum(map(int, row[2].split(","))) - sum(map(int, row[1].split(",")))
         values = [float(row[column]) for column in columns if row[column] != "nan"]
-        return SORT_KEYS[method](values) if values or method == "sum" else math.inf
+        return SORT_KEYS[method](values) if values or sums_nothing else math.inf
 
     return {identity(row): key(row) for row in rows}
 

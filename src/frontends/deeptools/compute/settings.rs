@@ -48,7 +48,7 @@ impl Settings {
     pub fn new(arguments: &Arguments, point: Option<ReferencePoint>) -> Result<Self> {
         require(arguments, &[&REGIONS, &SIGNALS, &MATRIX])?;
         let signals = arguments.locations(&SIGNALS);
-        let sorting = sorting(arguments, SortOrder::Keep)?;
+        let sorting = Sorting { sum_of_nothing: f64::NAN, ..sorting(arguments, SortOrder::Keep)? };
         if matches!(sorting.order, SortOrder::Ascend | SortOrder::Descend) {
             check_samples(arguments, &SORT_USING_SAMPLES, signals.len())?;
         }

@@ -48,6 +48,8 @@ pub struct Sorting {
     pub key: SortKey,
     /// These are the indices of the samples whose values count. An empty list means all.
     pub samples: Vec<usize>,
+    /// This is the sum of a region with no value: 0 in plotHeatmap, but missing in computeMatrix.
+    pub sum_of_nothing: f64,
 }
 
 impl Sorting {
@@ -82,7 +84,7 @@ impl Sorting {
         };
         let samples = matrix.samples_or_all(&self.samples);
         let samples_per_row = samples.len();
-        let of_nothing = if statistic == Statistic::Sum { 0.0 } else { f64::NAN };
+        let of_nothing = if statistic == Statistic::Sum { self.sum_of_nothing } else { f64::NAN };
         let keys = matrix.map_batches(rows, &samples, workers, move |batch| {
             let mut probes = Vec::new();
             let key = |row: &[PackedValues]| {
