@@ -7,6 +7,7 @@ use self::Cell::*;
 use super::columns::{Columns, EndSource, StrandSpelling, SummitColumn};
 use super::layout::{Basis, TableLayout};
 use super::sample::{Sample, pair_at};
+use super::vcf::is_bases;
 use crate::input::cell;
 use crate::input::fields::Fields;
 
@@ -230,10 +231,6 @@ fn is_variant(row: &Fields, reference: &[u8], alternative: &[u8]) -> bool {
 fn has_vep_alleles(row: &Fields) -> bool {
     let mut alleles = row[3].split(|byte| *byte == b'/');
     alleles.next().zip(alleles.next()).is_some_and(|(from, to)| is_variant(row, from, to))
-}
-
-fn is_bases(field: &[u8]) -> bool {
-    !field.is_empty() && field.iter().all(|base| b"ACGTNacgtn".contains(base))
 }
 
 /// BLAST writes its percent identity with decimals. An alignment without gaps is as long as its

@@ -22,8 +22,6 @@ pub fn fits(sample: &Sample) -> bool {
     if sample.heading(3) == "ref" && !["", "qual"].contains(&sample.heading(5)) {
         return false;
     }
-    let is_bases =
-        |text: &[u8]| !text.is_empty() && text.iter().all(|base| b"ACGTNacgtn".contains(base));
     let is_allele = |text: &[u8]| {
         // Breakends have brackets, or a dot at one end of their bases.
         let has_bases =
@@ -105,4 +103,8 @@ fn longest_reference_block(fields: &[&[u8]]) -> Result<Position> {
     let lengths = samples.iter().filter_map(|sample| sample.split_str(":").nth(index));
     let mut stated = lengths.filter(|length| !cell::is_missing(length));
     stated.try_fold(0, |longest, length| Ok(cell::coordinate(length, "LEN")?.max(longest)))
+}
+
+pub fn is_bases(text: &[u8]) -> bool {
+    !text.is_empty() && text.iter().all(|base| b"ACGTNacgtn".contains(base))
 }
